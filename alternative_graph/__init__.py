@@ -1,0 +1,1 @@
+"""The compiled search that the coordinator and the dispatchers share."""

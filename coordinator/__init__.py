@@ -1,0 +1,1 @@
+"""The search of the whole region, led from the borders between its areas."""

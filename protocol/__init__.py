@@ -1,0 +1,1 @@
+"""The messages between coordinator and dispatchers, and the link that carries them."""

@@ -1,0 +1,1 @@
+"""The problem, the plan, their files, the plan checker and the division into areas."""
