@@ -1,0 +1,1 @@
+"""Puts the coordinator and its dispatchers on processes, and links them."""

@@ -1,0 +1,1 @@
+"""Reschedules trains in real time."""
