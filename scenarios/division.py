@@ -1,0 +1,93 @@
+"""Divides the railway into areas, and picks the border sections that neighbours share."""
+
+import heapq
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from scenarios.errors import InputError
+from scenarios.partition import Graph, partition
+from scenarios.problem import Ints, Problem, no_rows
+
+
+@dataclass(frozen=True, eq=False)
+class Division:
+    """Each resource has one owner, and a border section is also seen by other areas."""
+
+    areas: int
+    owner: Ints
+    """The area of each resource."""
+    shared_resource: Ints
+    shared_area: Ints
+    """Row by row, a border section and an area that sees it without owning it. No row repeats."""
+
+
+def divide(problem: Problem, routes: Ints, areas: int) -> Division:
+    """Areas of about equal use, none empty, whose borders the routes seldom cross."""
+    resources = problem.resource_count
+    if areas == 1:
+        return Division(1, np.zeros(resources, np.int64), no_rows(), no_rows())
+    if areas < 1:
+        raise InputError(f"the number of areas must be at least 1, not {areas}")
+    if areas > resources:
+        raise InputError(
+            f"cannot make {areas} areas: each needs a resource, and the problem has {resources}"
+        )
+    network = _network(problem, routes)
+    divided = network.weight > 0
+    if np.count_nonzero(divided) < areas:
+        divided[:] = True
+    # Resources are numbered as trains meet them, so an unused one joins the one before it.
+    owner = partition(network.among(divided), areas)[np.maximum(divided.cumsum() - 1, 0)]
+    return _share(network, owner, areas)
+
+
+def share_borders(problem: Problem, routes: Ints, owner: Ints, areas: int) -> Division:
+    """Complete any choice of owners to a division. Areas may be empty."""
+    return _share(_network(problem, routes), owner, areas)
+
+
+def _network(problem: Problem, routes: Ints) -> Graph:
+    """Resources weighted by their uses, and joined as often as a train lists them in a row.
+
+    What one operation holds becomes a chain. A clique would hold it together no better, and
+    real operations hold up to a dozen resources.
+    """
+    operation, resource = problem.uses.operation, problem.uses.resource
+    if len(routes) < problem.operation_count:
+        on_route = np.zeros(problem.operation_count, np.bool_)
+        on_route[routes] = True
+        kept = on_route[operation]
+        operation, resource = operation[kept], resource[kept]
+    train = problem.operations.train[operation]
+    moves = (train[1:] == train[:-1]) & (resource[1:] != resource[:-1])
+    weight = np.bincount(resource, minlength=problem.resource_count)
+    return Graph.from_pairs(weight, resource[:-1][moves], resource[1:][moves])
+
+
+def _share(network: Graph, owner: Ints, areas: int) -> Division:
+    """Cover the edges between areas greedily: first the section that covers most of them.
+
+    So a single track is shared, rather than all the platforms behind it. Of equals, the less
+    used one is shared, because the coordinator has to order the trains on it.
+    """
+    cut = owner[network.tail] != owner[network.head]
+    area_of, use = owner.tolist(), network.weight.tolist()
+    uncovered: defaultdict[tuple[int, int], set[int]] = defaultdict(set)
+    for tail, head in zip(network.tail[cut].tolist(), network.head[cut].tolist(), strict=True):
+        uncovered[tail, area_of[head]].add(head)
+    candidates = [(-len(ends), use[key[0]], key) for key, ends in uncovered.items()]
+    heapq.heapify(candidates)
+    shared = []
+    while candidates:
+        promised, section_use, key = heapq.heappop(candidates)
+        ends = uncovered[key]
+        if len(ends) == -promised:
+            shared.append(key)
+            for end in ends:
+                uncovered[end, area_of[key[0]]].remove(key[0])
+        elif ends:
+            heapq.heappush(candidates, (-len(ends), section_use, key))
+    resource, area = np.array(sorted(shared), np.int64).reshape(-1, 2).T.copy()
+    return Division(areas, owner, resource, area)
