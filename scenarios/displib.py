@@ -13,6 +13,7 @@ import numpy as np
 
 from scenarios.errors import InputError
 from scenarios.files import FilePath
+from scenarios.names import look_alikes
 from scenarios.plan import Plan
 from scenarios.problem import (
     MAX_HORIZON,
@@ -90,6 +91,14 @@ def read_problem(path: FilePath) -> Problem:
         raise InputError(
             f"{path}: the durations and release times add up to {problem.horizon:,} s, "
             f"more than the limit of {MAX_HORIZON:,} s"
+        )
+    if twins := look_alikes(problem.resource_names):
+        # Taken as two resources, a mistyped name would let two trains onto one section.
+        operation = problem.uses.operation[(problem.uses.resource == twins[1]).argmax()]
+        first, second = (ascii(problem.resource_names[twin]) for twin in twins)
+        raise InputError(
+            f"{path}: {_place(problem.first_operation, operation)}: the resource {second} looks "
+            f"like {first}; spell them the same, or give them clearly different names"
         )
     return problem
 
@@ -181,8 +190,7 @@ def _tabulate_successors(
     path: FilePath, rows: list[_Operation], first_operation: Ints, train: Ints
 ) -> Successors:
     def refuse(operation: int, cause: str) -> InputError:
-        index = operation - first_operation[train[operation]]
-        return InputError(f"{path}: trains[{train[operation]}][{index}]: {cause}")
+        return InputError(f"{path}: {_place(first_operation, operation)}: {cause}")
 
     choices = _column([len(row.successors) for row in rows])
     listed = _column([index for row in rows for index in row.successors])
@@ -231,6 +239,11 @@ def _tabulate_costs(path: FilePath, parts: tuple[_Component, ...], first_operati
         slope=_column([part.coeff for part in parts]),
         step=_column([part.increment for part in parts]),
     )
+
+
+def _place(first_operation: Ints, operation: int) -> str:
+    train = first_operation.searchsorted(operation, "right") - 1
+    return f"trains[{train}][{operation - first_operation[train]}]"
 
 
 def _look_up(place: str, first_operation: Ints, train: Ints, index: Ints) -> Ints:
