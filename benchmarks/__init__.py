@@ -1,0 +1,1 @@
+"""Measures railcoord on public problems, beside a general solver."""

@@ -1,0 +1,133 @@
+"""Benchmarks of the least maximum consecutive delay, on DISPLIB problems with fixed routes.
+
+    RAILCOORD_DATA=FOLDER python -m benchmarks.max_delay [SUITE ...]
+
+peer       the problems with a known optimum: CP-SAT, 1 area, and 5 areas on 6 MPI ranks
+divisions  the same problems in 1, 3, 5 and 7 areas, in one process and on MPI ranks
+hard       the problems without a known optimum: values and bounds at the time limit
+
+Runs go one at a time. The exit code is 1 if any gives a wrong value, bound or plan.
+"""
+
+import argparse
+import csv
+import os
+import shlex
+import sys
+from dataclasses import asdict
+from datetime import datetime
+from pathlib import Path
+
+from benchmarks import tables
+from benchmarks.cases import Case, read_cases
+from benchmarks.runs import Run, Setup, measure
+
+SUITES = ("peer", "divisions", "hard")
+PEER = Setup(time_limit=60)
+SPEED_UP_TARGETS = {Setup(60, areas=1): 15.0, Setup(60, areas=5, ranks=6): 3.0}
+
+
+def main() -> int:
+    options = _parse_options()
+    cases = read_cases(options.data, options.only)
+    suites = {
+        suite: chosen
+        for suite in options.suites
+        if (chosen := [case for case in cases if (case.optimum is None) == (suite == "hard")])
+    }
+    if not suites:
+        print(f"no problem of {', '.join(options.suites)} matches {options.only}", file=sys.stderr)
+        return 2
+    # Compiles the kernels if need be, so that no whole-process time includes that.
+    measure(min(cases, key=lambda case: case.file.stat().st_size), Setup(1, areas=2))
+    results = {suite: _run_suite(suite, chosen, options) for suite, chosen in suites.items()}
+    for suite, runs in results.items():
+        print(f"## {suite}", *_report(suite, runs), sep="\n\n", end="\n\n")
+    faulty = [run for runs in results.values() for run in runs if run.fault]
+    for run in faulty:
+        print(f"WRONG: {run.problem}, {run.setup}: {run.fault}")
+    return 1 if faulty else 0
+
+
+def _setups(suite: str, options: argparse.Namespace) -> list[Setup]:
+    if suite == "peer":
+        return [PEER, *SPEED_UP_TARGETS]
+    if suite == "divisions":
+        return [
+            Setup(options.time_limit or 30, areas, ranks)
+            for areas in options.areas or (1, 3, 5, 7)
+            for ranks in (None, areas + 1)
+        ]
+    return [
+        Setup(options.time_limit or 60, areas, areas + 1 if options.mpi else None)
+        for areas in options.areas or (1,)
+    ]
+
+
+def _run_suite(suite: str, cases: list[Case], options: argparse.Namespace) -> list[Run]:
+    runs = []
+    for case in cases:
+        for setup in _setups(suite, options):
+            run = measure(case, setup, options.checker)
+            runs.append(run)
+            _append_row(options.csv, suite, run)
+            outcome = f"{run.status} {run.value} (bound {run.bound}) in {run.seconds:.4f} s"
+            print(f"{run.problem:16} {run.setup:19} {outcome} {run.fault}", file=sys.stderr)
+    return runs
+
+
+def _append_row(path: Path, suite: str, run: Run) -> None:
+    row = {"finished": datetime.now().isoformat(timespec="seconds"), "suite": suite} | asdict(run)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("a", newline="") as file:
+        writer = csv.DictWriter(file, list(row))
+        if file.tell() == 0:
+            writer.writeheader()
+        writer.writerow(row)
+
+
+def _report(suite: str, runs: list[Run]) -> list[str]:
+    if suite == "hard":
+        return [tables.bounds_by_problem(runs), tables.costs_by_setup(runs)]
+    report = [tables.times_by_family(runs), tables.costs_by_setup(runs)]
+    if suite == "peer":
+        targets = {setup.label: target for setup, target in SPEED_UP_TARGETS.items()}
+        report.append(tables.speed_ups(runs, PEER.label, targets))
+    return report
+
+
+def _parse_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks.max_delay",
+        description=__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    add("suites", nargs="*", metavar="SUITE", default=["peer"], help="default: peer")
+    add("--only", default="*", metavar="PATTERN", help="problems such as nor3_2, smi or '*_2'")
+    add("--areas", type=_numbers, metavar="K,K", help="for divisions and hard")
+    add("--time-limit", type=float, metavar="SECONDS", help="for divisions (30) and hard (60)")
+    add("--mpi", action="store_true", help="run hard on K + 1 ranks, not in one process")
+    add(
+        "--checker",
+        type=shlex.split,
+        default=[],
+        metavar="COMMAND",
+        help="also run COMMAND PROBLEM PLAN on each plan; it must exit 0",
+    )
+    add("--csv", type=Path, default=Path("out/max_delay.csv"), help="default: %(default)s")
+    options = parser.parse_args()
+    if unknown := set(options.suites) - set(SUITES):
+        parser.error(f"no suite {min(unknown)}: choose from {', '.join(SUITES)}")
+    options.data = Path(os.environ.get("RAILCOORD_DATA", ""))
+    if not (options.data / "values.csv").is_file():
+        parser.error("set RAILCOORD_DATA to the folder that holds values.csv and fixed-routes/")
+    return options
+
+
+def _numbers(text: str) -> list[int]:
+    return [int(number) for number in text.split(",")]
+
+
+if __name__ == "__main__":
+    sys.exit(main())

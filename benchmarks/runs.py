@@ -1,0 +1,166 @@
+"""Runs one solver on one case in a process of its own, and judges its answer."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import railcoord
+from benchmarks.cases import Case
+
+GRACE_SECONDS = 180
+"""How long past its limit a run may go before it counts as hung. Compiling fits into it."""
+
+
+@dataclass(frozen=True)
+class Setup:
+    """How to solve: railcoord with so many areas, on MPI ranks or not, or CP-SAT with none."""
+
+    time_limit: float
+    areas: int | None = None
+    ranks: int | None = None
+
+    @property
+    def label(self) -> str:
+        if self.areas is None:
+            return "CP-SAT"
+        areas = "1 area" if self.areas == 1 else f"{self.areas} areas"
+        return f"{areas} on {self.ranks} ranks" if self.ranks else areas
+
+    def command(self, file: Path, plan: Path) -> list[str]:
+        common = [str(file), "--time-limit", f"{self.time_limit:g}", "-o", str(plan)]
+        if self.areas is None:
+            return [sys.executable, "-m", "benchmarks.cpsat", *common]
+        options = ["--objective", "max-delay", "--areas", str(self.areas), "--json"]
+        options += ["--ranks", str(self.ranks)] if self.ranks else []
+        return [sys.executable, "-m", "railcoord", "solve", *common, *options]
+
+
+@dataclass(frozen=True)
+class Run:
+    """One row of the results."""
+
+    problem: str
+    setup: str
+    time_limit: float
+    status: str
+    value: int | None
+    bound: int | None
+    best_known: int
+    seconds: float
+    """From opening the file to the answer, by the solver's own clock."""
+    process_seconds: float
+    peak_megabytes: float
+    """The resident memory of the largest process."""
+    rounds: int | None
+    fault: str
+    """What is wrong with the answer, if anything."""
+
+    @property
+    def proven(self) -> bool:
+        return self.status == "optimal" and not self.fault
+
+    @property
+    def seconds_to_proof(self) -> float:
+        """A run without a proof counts as its time limit."""
+        return self.seconds if self.proven else self.time_limit
+
+
+@dataclass(frozen=True)
+class _Finished:
+    output: str
+    errors: str
+    seconds: float
+    peak_megabytes: float
+
+
+def measure(case: Case, setup: Setup, checker: Sequence[str] = ()) -> Run:
+    """`checker` is a command that takes a problem and a plan, and exits 0 if the plan is good."""
+    with tempfile.TemporaryDirectory() as folder:
+        plan = Path(folder) / "plan.json"
+        finished = _execute(setup.command(case.file, plan), setup.time_limit + GRACE_SECONDS)
+        try:
+            summary = json.loads(finished.output)
+        except json.JSONDecodeError:
+            summary = {"status": "failed", "seconds": finished.seconds}
+        status, value, bound = summary["status"], summary.get("value"), summary.get("bound")
+        if status == "failed":
+            fault = "no summary: " + " ".join(finished.errors.split())[-300:]
+        else:
+            fault = claim_fault(case, status, value, bound)
+        if value is not None and not fault:
+            fault = _plan_fault(case, plan, status, value, checker)
+    return Run(
+        problem=case.name,
+        setup=setup.label,
+        time_limit=setup.time_limit,
+        status=status,
+        value=value,
+        bound=bound,
+        best_known=case.best_known,
+        seconds=round(summary["seconds"], 6),
+        process_seconds=round(finished.seconds, 3),
+        peak_megabytes=round(finished.peak_megabytes, 1),
+        rounds=summary.get("rounds"),
+        fault=fault,
+    )
+
+
+def claim_fault(case: Case, status: str, value: int | None, bound: int | None) -> str:
+    """Where an answer contradicts itself or the reference values."""
+    if status == "infeasible":
+        return "called infeasible, but a plan is known"
+    if status == "optimal" and (value is None or value != bound):
+        return f"called optimal with value {value} and bound {bound}"
+    if bound is not None and bound > case.best_known:
+        return f"bound {bound} is above the known value {case.best_known}"
+    if value is not None and value < (least := max(case.optimum or 0, bound or 0)):
+        return f"value {value} is below the proven {least}"
+    return ""
+
+
+def _plan_fault(case: Case, plan: Path, status: str, value: int, checker: Sequence[str]) -> str:
+    if not plan.exists():
+        return "no plan was written"
+    verdict = railcoord.verify(case.file, plan)
+    if not verdict.feasible:
+        return f"the plan is infeasible: {verdict.violations[0]}"
+    if verdict.max_delay != value:
+        return f"the {status} plan has delay {verdict.max_delay}, not {value}"
+    if checker:
+        outside = subprocess.run([*checker, case.file, plan], capture_output=True, text=True)
+        if outside.returncode:
+            return f"the outside checker refuses the plan: {outside.stderr.strip()[-300:]}"
+    return ""
+
+
+def _execute(command: list[str], timeout: float) -> _Finished:
+    """Linux starts a child's peak memory at its parent's, so solvers never run in this process."""
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+        started = time.perf_counter()
+        process = subprocess.Popen(
+            command, stdin=subprocess.DEVNULL, stdout=output, stderr=errors, start_new_session=True
+        )
+        watchdog = threading.Timer(timeout, os.killpg, (process.pid, signal.SIGKILL))
+        watchdog.start()
+        try:
+            # Unlike Popen.wait, this gives the peak memory among the process and its descendants.
+            _, status, usage = os.wait4(process.pid, 0)
+            process.returncode = os.waitstatus_to_exitcode(status)
+        except KeyboardInterrupt:
+            os.killpg(process.pid, signal.SIGTERM)
+            raise
+        finally:
+            watchdog.cancel()
+        seconds = time.perf_counter() - started
+        output.seek(0)
+        errors.seek(0)
+        peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+        return _Finished(output.read(), errors.read(), seconds, peak_bytes / 1e6)

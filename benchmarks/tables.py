@@ -1,0 +1,99 @@
+"""Markdown tables of benchmark runs."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from statistics import geometric_mean, median
+
+from benchmarks.cases import family
+from benchmarks.runs import Run
+
+
+def times_by_family(runs: Sequence[Run]) -> str:
+    setups = list(_grouped(runs, lambda run: run.setup))
+    families = _grouped(runs, lambda run: family(run.problem)) | {"all": list(runs)}
+    rows = []
+    for name, members in families.items():
+        by_setup = _grouped(members, lambda run: run.setup)
+        problems = len({run.problem for run in members})
+        rows.append([name, problems, *(_time_cell(by_setup[setup]) for setup in setups)])
+    return (
+        "Geometric mean of the milliseconds from opening the file to the proof. "
+        "A run without a proof counts as its time limit.\n\n"
+        + _table(["family", "problems", *setups], rows)
+    )
+
+
+def speed_ups(runs: Sequence[Run], peer: str, targets: Mapping[str, float]) -> str:
+    by_setup = _grouped(runs, lambda run: run.setup)
+    rows = []
+    for setup, target in targets.items():
+        ratio = _mean_seconds(by_setup[peer]) / _mean_seconds(by_setup[setup])
+        rows.append([setup, f"{ratio:.1f}", f"{target:g}", "yes" if ratio >= target else "no"])
+    table = _table(["setup", f"times faster than {peer}", "target", "met"], rows)
+    if unproven := [run for run in by_setup[peer] if not run.proven]:
+        names = ", ".join(run.problem for run in unproven)
+        table += (
+            f"\n\n{peer} gave no proof, and counts as {unproven[0].time_limit:g} s, on {names}."
+        )
+    return table
+
+
+def costs_by_setup(runs: Sequence[Run]) -> str:
+    header = ["setup", "proven", "slowest, s", "whole process, median s", "largest process, MB"]
+    rows = [
+        [
+            setup,
+            f"{sum(run.proven for run in members)} of {len(members)}",
+            f"{max(run.seconds for run in members):.2f}",
+            f"{median(run.process_seconds for run in members):.2f}",
+            f"{max(run.peak_megabytes for run in members):.0f}",
+        ]
+        for setup, members in _grouped(runs, lambda run: run.setup).items()
+    ]
+    return _table(header, rows)
+
+
+def bounds_by_problem(runs: Sequence[Run]) -> str:
+    header = [
+        "problem",
+        "setup",
+        "status",
+        "value",
+        "bound",
+        "best known",
+        "s",
+        "over the limit, s",
+    ]
+    rows = [
+        [
+            *(run.problem, run.setup, run.status, run.value, run.bound, run.best_known),
+            f"{run.seconds:.2f}",
+            f"{max(run.seconds - run.time_limit, 0):.2f}",
+        ]
+        for run in runs
+    ]
+    return _table(header, rows)
+
+
+def _time_cell(runs: Sequence[Run]) -> str:
+    unproven = sum(not run.proven for run in runs)
+    return f"{1000 * _mean_seconds(runs):,.1f}" + (f" ({unproven} unproven)" if unproven else "")
+
+
+def _mean_seconds(runs: Sequence[Run]) -> float:
+    return geometric_mean(run.seconds_to_proof for run in runs)
+
+
+def _grouped(runs: Iterable[Run], key: Callable[[Run], str]) -> dict[str, list[Run]]:
+    groups = defaultdict(list)
+    for run in runs:
+        groups[key(run)].append(run)
+    return dict(groups)
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join(
+        "| " + " | ".join("-" if cell is None else str(cell) for cell in line) + " |"
+        for line in lines
+    )
