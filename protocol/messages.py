@@ -1,13 +1,96 @@
-"""Every message between the coordinator and a dispatcher."""
+"""Every message between the coordinator and a dispatcher. Each request has one kind of answer.
+
+| request    | answer      | when                                    |
+|------------|-------------|-----------------------------------------|
+| `Assign`   | `AreaBound` | first                                   |
+| `Minimise` | `AreaBest`  | while one area is the whole region      |
+| `Constrain`| `Proposal`  | each round of the search over borders   |
+| `Finish`   | `Times`     | when the areas' proposals form a plan   |
+
+Caps, bounds and values are seconds; all other times are ticks. After `Assign`, a node is named by
+its place in the area's `border`, where place 0 is the origin.
+"""
 
 from dataclasses import dataclass
 
+from alternative_graph.graph import Arcs, Compression, Graph
 from scenarios.problem import Ints
 
 
 @dataclass(frozen=True, eq=False)
+class Assign:
+    """Gives a dispatcher its area."""
+
+    area: int
+    graph: Graph
+    border: Ints
+    horizon: int
+    seed: int
+
+
+@dataclass(frozen=True, eq=False)
+class AreaBound:
+    """No plan of the region has a lower maximum delay."""
+
+    area: int
+    bound: int
+
+
+@dataclass(frozen=True, eq=False)
+class Minimise:
+    """Asks an area with no neighbours to search on for its optimum."""
+
+    area: int
+
+
+@dataclass(frozen=True, eq=False)
+class AreaBest:
+    area: int
+    bound: int
+    value: int | None
+    times: Ints | None
+    """Of all nodes, if the value is better than at the last answer."""
+
+
+@dataclass(frozen=True, eq=False)
+class Constrain:
+    """Asks for a schedule within the cap that meets the border constraints."""
+
+    area: int
+    cap: int
+    known: Compression
+    """What holds in every plan within the cap. Each lag is sent once a cap."""
+    constraints: Arcs | None
+    """None lets an undecided search go on."""
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """A locally feasible selection, as the border sees it."""
+
+    graph: Compression
+    due: Ints
+    """A border node at time t causes a delay of t - `due` in the area."""
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    area: int
+    refuted: bool
+    """The area has no schedule within the cap, whatever the constraints."""
+    known: Compression | None
+    """What holds in each of its schedules within the cap, if it has learned more."""
+    nogood_sizes: Ints
+    nogoods: Ints
+    """Sets of constraints, by their place in the request, that it cannot meet together."""
+    schedule: Schedule | None
+    """Meets all constraints but the last of each nogood. None while undecided."""
+    work: int
+
+
+@dataclass(frozen=True, eq=False)
 class Finish:
-    """Asks for the times of all nodes, given those of the border nodes."""
+    """Asks for the times of all nodes under the last schedule, given those of the border nodes."""
 
     area: int
     border_times: Ints
@@ -15,11 +98,9 @@ class Finish:
 
 @dataclass(frozen=True, eq=False)
 class Times:
-    """The time of each node of the area."""
-
     area: int
     times: Ints
 
 
-Request = Finish
-Answer = Times
+Request = Assign | Minimise | Constrain | Finish
+Answer = AreaBound | AreaBest | Proposal | Times

@@ -1,0 +1,92 @@
+"""Which delay cap to try next, on the way from yes-or-no answers to the optimum."""
+
+from dataclasses import dataclass
+
+from alternative_graph.graph import TICK_BITS
+from alternative_graph.search import Search
+
+FIRST_LEAP = 60
+"""Seconds above the bound for the second try, unless the bound itself is large."""
+
+
+def root_bound(search: Search, horizon: int) -> int:
+    """The least cap that implications alone do not refute: on real railways, often the optimum.
+
+    It is above `horizon` only if no plan exists at all.
+    """
+
+    def refutes(cap: int) -> bool:
+        search.set_cap(cap)
+        search.run(0)
+        return search.refuted
+
+    if not refutes(0):
+        return 0
+    low = cap = min(max(1, -(-search.two_train_bound() >> TICK_BITS)), horizon + 1)
+    leap = max(FIRST_LEAP, low // 2)
+    while low <= horizon and refutes(cap):
+        low, cap, leap = cap + 1, min(cap + leap, horizon), 2 * leap
+    while low < cap:
+        middle = (low + cap) // 2
+        low, cap = (middle + 1, cap) if refutes(middle) else (low, middle)
+    return low
+
+
+@dataclass
+class Caps:
+    """The proven bound, the best value, and the cap to probe between them."""
+
+    bound: int
+    horizon: int
+    """No cap above this allows anything more."""
+    value: int | None = None
+    patience: int = 1
+    """The factor on a probe's budget. It grows as probes run out."""
+
+    def __post_init__(self) -> None:
+        self.cap = self.bound
+        self._leap = max(FIRST_LEAP, self.bound // 4)
+        self._just_below = False
+        self._give_ups = 0
+
+    @property
+    def infeasible(self) -> bool:
+        return self.bound > self.horizon
+
+    @property
+    def settled(self) -> bool:
+        return self.infeasible or self.bound == self.value
+
+    def refuted(self) -> None:
+        self.bound = self.cap + 1
+        self._just_below = False
+        self._move()
+
+    def met(self, value: int) -> None:
+        """A plan's own value is often the optimum already, so every other try is just below it."""
+        self.value = value
+        self._just_below = not self._just_below
+        self._move()
+
+    def gave_up(self) -> None:
+        """A loose cap can be harder than a tight one, so visit both in turn."""
+        self._give_ups += 1
+        turn = self._give_ups % 4
+        if turn == 0:
+            self.patience *= 2
+            self._leap = max(FIRST_LEAP, self.bound // 4)
+            self.cap = self.bound
+        elif self.value is None:
+            self._leap *= 2
+            self._move()
+        else:
+            self.cap = self.bound + (self.value - 1 - self.bound) * (3, 4, 1)[turn - 1] // 4
+
+    def _move(self) -> None:
+        if self.value is None:
+            self.cap = min(self.bound + self._leap, self.horizon)
+            self._leap *= 2
+        elif self._just_below:
+            self.cap = self.value - 1
+        else:
+            self.cap = (self.bound + self.value - 1) // 2

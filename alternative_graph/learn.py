@@ -1,0 +1,130 @@
+"""What a dead end teaches: a first-UIP nogood, or the assumptions that cannot all hold."""
+
+from alternative_graph.clauses import store
+from alternative_graph.compilation import kernel
+from alternative_graph.explain import explain
+from alternative_graph.pairs import make_stale
+from alternative_graph.state import ASSUMED, NONE, ROOT, State
+from alternative_graph.trail import assign, backtrack
+
+ACTIVITY_DECAY = 0.95
+ACTIVITY_CEILING = 1e100
+
+
+@kernel
+def deepest_level(s: State) -> int:
+    """The last level that the dead end in `reason` depends on."""
+    level = ROOT
+    for index in range(s.now.reason):
+        level = max(level, s.variables[s.reason[index] >> 1].level)
+    return level
+
+
+@kernel
+def bump(s: State, number: int) -> None:
+    variable = s.variables[number]
+    variable.activity += s.now.bump
+    if variable.resource != NONE:
+        make_stale(s, variable.resource)
+
+
+@kernel
+def decay(s: State) -> None:
+    s.now.bump /= ACTIVITY_DECAY
+    if s.now.bump > ACTIVITY_CEILING:
+        s.now.bump /= ACTIVITY_CEILING
+        for number in range(s.now.variables):
+            s.variables[number].activity /= ACTIVITY_CEILING
+
+
+@kernel
+def resolve_to_uip(s: State) -> int:
+    """Fill `learned` with a clause that has just its first literal on this level; give its size."""
+    now = s.now
+    size, pending, position = 1, 0, now.trail
+    while True:
+        for index in range(now.reason):
+            literal = s.reason[index]
+            variable = s.variables[literal >> 1]
+            if variable.level == ROOT:
+                now.valid_to = now.cap
+            elif variable.mark != now.dead_ends:
+                variable.mark = now.dead_ends
+                bump(s, literal >> 1)
+                if variable.level == now.level:
+                    pending += 1
+                else:
+                    s.learned[size] = literal ^ 1
+                    size += 1
+        position -= 1
+        while s.variables[s.trail[position] >> 1].mark != now.dead_ends:
+            position -= 1
+        pending -= 1
+        if pending == 0:
+            s.learned[0] = s.trail[position] ^ 1
+            return size
+        explain(s, s.trail[position] >> 1)
+
+
+@kernel
+def drop_implied(s: State, size: int) -> int:
+    """Leave out the literals of `learned` that the others imply; give the new size."""
+    now = s.now
+    kept = 1
+    for index in range(1, size):
+        valid_to = now.valid_to
+        implied = explain(s, s.learned[index] >> 1)
+        for position in range(now.reason):
+            variable = s.variables[s.reason[position] >> 1]
+            if variable.level == ROOT:
+                now.valid_to = now.cap
+            elif variable.mark != now.dead_ends:
+                implied = False
+                break
+        if not implied:
+            now.valid_to = valid_to
+            s.learned[kept] = s.learned[index]
+            kept += 1
+    return kept
+
+
+@kernel
+def learn(s: State, level: int) -> None:
+    """Learn from the dead end in `reason`, jump back, and set the literal that then follows."""
+    now = s.now
+    # The trail alone matters here: bounds that an explanation reads stay in the history.
+    backtrack(s, level)
+    size = drop_implied(s, resolve_to_uip(s))
+    jump, glue = ROOT, 1
+    for index in range(1, size):
+        literal = s.learned[index]
+        its_level = s.variables[literal >> 1].level
+        if s.levels[its_level].stamp != now.dead_ends:
+            s.levels[its_level].stamp = now.dead_ends
+            glue += 1
+        if its_level > jump:
+            jump = its_level
+            s.learned[1], s.learned[index] = literal, s.learned[1]
+    backtrack(s, jump)
+    assign(s, s.learned[0], store(s, size, now.valid_to, glue))
+    decay(s)
+
+
+@kernel
+def trace_assumptions(s: State) -> None:
+    """Append to `learned[:failed]` the assumptions that the literals in `reason` rest on."""
+    now = s.now
+    position = s.levels[ASSUMED].trail if now.level > ASSUMED else now.trail
+    while True:
+        for index in range(now.reason):
+            s.variables[s.reason[index] >> 1].mark = now.dead_ends
+        position -= 1
+        while position >= s.levels[ROOT].trail:
+            if s.variables[s.trail[position] >> 1].mark == now.dead_ends:
+                break
+            position -= 1
+        if position < s.levels[ROOT].trail:
+            return
+        if not explain(s, s.trail[position] >> 1):
+            s.learned[now.failed] = s.trail[position]
+            now.failed += 1

@@ -1,0 +1,125 @@
+"""Longest paths in a graph whose arcs are all given, and which has no positive cycle."""
+
+import numpy as np
+
+from alternative_graph.compilation import allocating_entry_point, allocating_kernel
+from alternative_graph.graph import NO_RUN, Arcs, Compression
+from alternative_graph.state import NONE, UNBOUNDED
+from scenarios.problem import Ints
+
+
+class FixedGraph:
+    """The runs along the trains, and other arcs."""
+
+    def __init__(self, run: Ints, arcs: Arcs) -> None:
+        self._run, self._arcs = run, arcs
+
+    def earliest(self, floor: Ints) -> Ints:
+        """The earliest times that are at least `floor`."""
+        arcs = self._arcs
+        return least_above(floor, self._run, 1, arcs.source, arcs.target, arcs.weight)
+
+    def latest(self, ceiling: Ints) -> Ints:
+        """The latest times that are at most `ceiling`."""
+        arcs = self._arcs
+        return -least_above(-ceiling, self._run, -1, arcs.target, arcs.source, arcs.weight)
+
+    def compress(self, kept: Ints, head: Ints, latest: Ints) -> Compression:
+        """The graph between the nodes `kept`, numbered by their place in it.
+
+        `head` and `latest` are every node's window, already carried along all arcs.
+        """
+        arcs = self._arcs
+        lags = lags_between(kept, head, latest, self._run, arcs.source, arcs.target, arcs.weight)
+        return Compression(head[kept], latest[kept], Arcs(*lags))
+
+
+@allocating_kernel
+def adjacency(node_count: int, source: Ints) -> tuple[Ints, Ints]:
+    """Each node's first outgoing arc, and each arc's next."""
+    first = np.empty(node_count, np.int64)
+    first[:] = NONE
+    following = np.empty(len(source), np.int64)
+    for arc in range(len(source)):
+        following[arc] = first[source[arc]]
+        first[source[arc]] = arc
+    return first, following
+
+
+@allocating_entry_point
+def least_above(
+    floor: Ints, run: Ints, along: int, source: Ints, target: Ints, weight: Ints
+) -> Ints:
+    """Raise `floor` until every arc holds, with the runs read forward (1) or backward (-1)."""
+    count = len(floor)
+    first, following = adjacency(count, source)
+    value = floor.copy()
+    waiting = np.ones(count, np.bool_)
+    # Each sweep follows whole trains; only an arc to an earlier train needs another.
+    unsettled = True
+    while unsettled:
+        unsettled = False
+        for step in range(count):
+            node = step if along == 1 else count - 1 - step
+            if not waiting[node]:
+                continue
+            waiting[node] = False
+            gap = run[node] if along == 1 else run[node - 1]
+            if gap != NO_RUN and value[node] + gap > value[node + along]:
+                value[node + along] = value[node] + gap
+                waiting[node + along] = True
+            arc = first[node]
+            while arc != NONE:
+                if value[node] + weight[arc] > value[target[arc]]:
+                    value[target[arc]] = value[node] + weight[arc]
+                    waiting[target[arc]] = unsettled = True
+                arc = following[arc]
+    return value
+
+
+@allocating_entry_point
+def lags_between(
+    kept: Ints, head: Ints, latest: Ints, run: Ints, source: Ints, target: Ints, weight: Ints
+) -> tuple[Ints, Ints, Ints]:
+    """One sweep from each kept node, which ends at other kept nodes and where windows suffice."""
+    count = len(head)
+    first, following = adjacency(count, source)
+    place, distance, reached, queue = np.empty((4, count), np.int64)
+    place[:] = NONE
+    distance[:] = UNBOUNDED
+    queued = np.zeros(count, np.bool_)
+    for index, node in enumerate(kept):
+        place[node] = index
+    found = [(0, 0, 0) for _ in range(0)]
+    for start in kept:
+        distance[start] = 0
+        queue[0] = reached[0] = start
+        taken, added, reached_count = 0, 1, 1
+        while taken < added:
+            node = queue[taken % count]
+            taken += 1
+            queued[node] = False
+            arc, ahead, gap = first[node], node + 1, run[node]
+            usable = gap != NO_RUN
+            while True:
+                length = distance[node] + gap
+                if usable and length > distance[ahead] and latest[start] + length > head[ahead]:
+                    if distance[ahead] == UNBOUNDED:
+                        reached[reached_count] = ahead
+                        reached_count += 1
+                    distance[ahead] = length
+                    if place[ahead] == NONE and not queued[ahead]:
+                        queued[ahead] = True
+                        queue[added % count] = ahead
+                        added += 1
+                if arc == NONE:
+                    break
+                arc, ahead, gap, usable = following[arc], target[arc], weight[arc], True
+        for node in reached[:reached_count]:
+            if node != start and place[node] != NONE:
+                found.append((place[start], place[node], distance[node]))
+            distance[node] = UNBOUNDED
+    lags = np.empty((3, len(found)), np.int64)
+    for index, lag in enumerate(found):
+        lags[0, index], lags[1, index], lags[2, index] = lag
+    return lags[0], lags[1], lags[2]

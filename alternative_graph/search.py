@@ -1,0 +1,168 @@
+"""The compiled search as a Python object."""
+
+from enum import Enum
+
+import numpy as np
+
+from alternative_graph import cuts, loop, root, selection
+from alternative_graph.graph import TICK_BITS, Arcs, Compression, Flags, Graph
+from alternative_graph.paths import FixedGraph
+from alternative_graph.state import ANY_CAP, NONE, ROOT, grown, new_state
+from scenarios.problem import Ints
+import os
+OPT = {k: int(os.environ.get(k, v)) for k, v in dict(A=0, B=50, C=0, D=0).items()}
+
+
+SLICE = 2_000_000
+"""Steps of search between two looks at the clock: some tens of milliseconds at most."""
+
+
+class Outcome(Enum):
+    FEASIBLE = loop.FEASIBLE
+    INFEASIBLE = loop.INFEASIBLE
+    UNDECIDED = loop.UNDECIDED
+
+
+class Search:
+    """Answers whether a graph has a selection within a delay cap, and learns as it goes.
+
+    What it is told and what it learns under one cap is kept for every lower cap.
+    """
+
+    def __init__(self, graph: Graph, cap: int, seed: int = 0) -> None:
+        self.graph = graph
+        s = self._state = new_state(graph)
+        for column in ("train", "earliest", "deadline", "due"):
+            s.nodes[column] = getattr(graph.nodes, column)
+        for column in ("resource", "enter", "leave", "release"):
+            s.occupations[column] = getattr(graph.occupations, column)
+        s.bounds["run"][::2] = graph.nodes.run
+        s.now["cap"], s.now["bump"] = NONE, 1.0
+        s.now["option_a"], s.now["option_b"], s.now["option_c"], s.now["option_d"] = OPT.values()
+        root.load(s)
+        self.set_cap(cap)
+        self.add_facts(graph.links, ANY_CAP)
+
+    @property
+    def cap(self) -> int:
+        return int(self._state.now["cap"])
+
+    @property
+    def work(self) -> int:
+        """The steps taken so far, of some nanoseconds each. Budgets are given in these."""
+        return int(self._state.now["work"])
+
+    @property
+    def refuted(self) -> bool:
+        """Whether the cap is known to be too low, whatever is assumed."""
+        return bool(self._state.now["refuted"])
+
+    def set_cap(self, cap: int) -> None:
+        """Raising the cap also drops all cuts and all windows given to `narrow`."""
+        root.set_cap(self._state, cap)
+
+    def narrow(self, nodes: Ints, head: Ints, latest: Ints) -> None:
+        root.narrow(self._state, nodes, head, latest)
+
+    def add_facts(self, arcs: Arcs, valid_to: int) -> Flags:
+        """Take arcs that hold up to the cap `valid_to`. Returns which of them were news."""
+        new = np.zeros(len(arcs), np.bool_)
+        if count := len(arcs):
+            self._state = grown(self._state, count, clauses=3 * count, members=5 * count)
+            root.add_facts(self._state, arcs.source, arcs.target, arcs.weight, valid_to, new)
+        return new
+
+    def add_nogoods(self, sizes: Ints, arcs: Ints) -> None:
+        """Take sets of arc numbers that cannot all hold under the present cap."""
+        self._state = grown(self._state, clauses=len(sizes), members=len(arcs))
+        root.add_nogoods(self._state, sizes, arcs)
+
+    def add_cuts(self, sizes: Ints, cycles: Arcs, owner: Ints) -> None:
+        """For each positive cycle, demand a cap on one of its owners' segments."""
+        count = len(cycles)
+        s = self._state = grown(self._state, count, 3 * count, members=5 * count, cuts=count)
+        cuts.add_cuts(s, sizes, cycles.source, cycles.target, cycles.weight, owner)
+
+    def literals_of(self, arcs: Arcs) -> Ints:
+        """A literal for each arc, to pass to `assume`."""
+        literals = np.empty(len(arcs), np.int64)
+        if count := len(arcs):
+            self._state = grown(self._state, count, clauses=2 * count, members=4 * count)
+            root.make_lags(self._state, arcs.source, arcs.target, arcs.weight, literals)
+        return literals
+
+    def assume(self, literals: Ints) -> None:
+        """Search under these literals from now on."""
+        root.retreat(self._state)
+        self._state = self._state._replace(assumptions=literals)
+        self._state.now["assumptions"] = len(literals)
+
+    def run(self, budget: int) -> Outcome:
+        """Search on for about `budget` more steps."""
+        limit = self.work + budget
+        while (outcome := loop.search(self._state, limit)) == loop.OUT_OF_ROOM:
+            self._state = grown(self._state)
+        return Outcome(outcome)
+
+    def failed_assumptions(self) -> Ints:
+        """After INFEASIBLE: assumed literals that cannot all hold. None if the cap is refuted."""
+        return self._state.learned[: self._state.now["failed"]].copy()
+
+    def heads(self) -> Ints:
+        """After FEASIBLE: the schedule."""
+        return self._state.bounds["value"][::2].copy()
+
+    def schedule_graph(self) -> FixedGraph:
+        """After FEASIBLE: the graph with the schedule's orders, and without the assumptions."""
+        orders = Arcs(*selection.schedule_arcs(self._state))
+        links = self.graph.links
+        return FixedGraph(self.graph.nodes.run, Arcs.join([orders, links]) if len(links) else orders)
+
+    def chosen_caps(self) -> tuple[Ints, Ints]:
+        """After FEASIBLE: the number of the arc that meets each cut, and its owner."""
+        return cuts.chosen_caps(self._state)
+
+    def chosen_orders(self) -> Ints:
+        """After FEASIBLE: the numbers of the alternative arcs that were selected."""
+        s = self._state
+        arcs = selection.selected_arcs(s, False)
+        return arcs[s.variables["resource"][s.edges["literal"][2 * arcs] >> 1] != NONE]
+
+    def arcs(self, numbers: Ints) -> Arcs:
+        return Arcs(*selection.arc_ends(self._state, numbers))
+
+    def root_windows(self) -> tuple[Ints, Ints]:
+        """The head and the latest time that each node has in every schedule within the cap."""
+        values = self._state.history["value"][: 2 * self.graph.node_count]
+        return values[::2].copy(), -values[1::2]
+
+    def root_size(self) -> int:
+        """How many literals hold at the root."""
+        s = self._state
+        return int(s.now["trail"] if s.now["level"] == ROOT else s.levels[ROOT]["trail"])
+
+    def root_graph(self) -> FixedGraph:
+        """The arcs that every schedule within the cap keeps."""
+        arcs = self.arcs(selection.selected_arcs(self._state, True))
+        return FixedGraph(self.graph.nodes.run, arcs)
+
+    def call_each_kernel(self) -> None:
+        """With nothing to do, so that all are loaded."""
+        none = np.zeros(0, np.int64)
+        root.add_facts(self._state, none, none, none, 0, np.zeros(0, np.bool_))
+        root.make_lags(self._state, none, none, none, none)
+        self.narrow(none, none, none)
+        self.add_nogoods(none, none)
+        self.add_cuts(none, Arcs.none(), none)
+        self.assume(none)
+        self.run(0)
+        self.chosen_caps()
+        self.two_train_bound()
+
+    def two_train_bound(self) -> int:
+        return selection.two_train_bound(self._state)
+
+
+def delay_of(times: Ints, due: Ints) -> int:
+    """The maximum consecutive delay, in seconds."""
+    return max(0, -(-int((times - due).max()) >> TICK_BITS))

@@ -1,0 +1,54 @@
+"""Naming the few trains and sections that make a problem infeasible."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from alternative_graph.graph import ORIGIN, Graph
+from alternative_graph.search import SLICE, Outcome, Search
+from coordinator.progress import Deadlock
+from scenarios.problem import Ints, Problem
+
+
+def find_deadlock(problem: Problem, whole: Graph, should_stop: Callable[[], bool]) -> Deadlock:
+    """Leave out trains, then sections, for as long as the rest is proven infeasible.
+
+    `whole` is known to be infeasible, so stopping early only names more than it has to.
+    """
+    train, held, links = whole.nodes.train, whole.occupations, whole.links
+
+    def is_infeasible(trains: Ints, sections: Ints) -> bool:
+        kept = np.isin(train, trains)
+        kept[ORIGIN] = True
+        part = whole.part(
+            np.flatnonzero(kept),
+            np.flatnonzero(kept[held.enter] & np.isin(held.resource, sections)),
+            np.flatnonzero(kept[links.source] & kept[links.target]),
+        )
+        return Search(part, problem.horizon).run(5 * SLICE) is Outcome.INFEASIBLE
+
+    sections = np.unique(held.resource)
+    trains = _shrunk(
+        np.arange(problem.train_count), lambda rest: is_infeasible(rest, sections), should_stop
+    )
+    sections = np.unique(held.resource[np.isin(train[held.enter], trains)])
+    sections = _shrunk(sections, lambda rest: is_infeasible(trains, rest), should_stop)
+    return Deadlock(
+        tuple(problem.train_names[number] for number in trains),
+        tuple(problem.resource_names[number] for number in sections),
+    )
+
+
+def _shrunk(items: Ints, suffices: Callable[[Ints], bool], should_stop: Callable[[], bool]) -> Ints:
+    """Drop halves, then quarters and so on, down to single items."""
+    size = len(items)
+    while size > 0:
+        start = 0
+        while start < len(items) and not should_stop():
+            rest = np.delete(items, slice(start, start + size))
+            if suffices(rest):
+                items = rest
+            else:
+                start += size
+        size //= 2
+    return items

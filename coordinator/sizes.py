@@ -1,0 +1,55 @@
+"""How large a problem's graphs are, whole and divided."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from coordinator.region import Area, cut_region
+from coordinator.whole_graph import build_whole_graph
+from scenarios.division import Division
+from scenarios.problem import Ints, Problem
+
+
+@dataclass(frozen=True)
+class AreaSizes:
+    trains: int
+    resources: int
+    nodes: int
+    pairs: int
+    border_nodes: int
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """Node counts leave out the origin. Pair counts are of all pairs, made or not."""
+
+    nodes: int
+    pairs: int
+    border_nodes: int
+    border_sections: int
+    border_pairs: int
+    areas: tuple[AreaSizes, ...]
+
+
+def measure(problem: Problem, routes: Ints, division: Division) -> Sizes:
+    whole = build_whole_graph(problem, routes).graph
+    region = cut_region(whole, division)
+    return Sizes(
+        nodes=whole.node_count - 1,
+        pairs=whole.pair_count,
+        border_nodes=region.coordinator_graph.node_count - 1,
+        border_sections=len(np.unique(division.shared_resource)),
+        border_pairs=region.coordinator_graph.pair_count,
+        areas=tuple(_area_sizes(area) for area in region.areas),
+    )
+
+
+def _area_sizes(area: Area) -> AreaSizes:
+    graph = area.graph
+    return AreaSizes(
+        trains=len(np.unique(graph.nodes.train[1:])),
+        resources=len(np.unique(graph.occupations.resource)),
+        nodes=graph.node_count - 1,
+        pairs=graph.pair_count,
+        border_nodes=len(area.border) - 1,
+    )

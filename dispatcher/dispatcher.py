@@ -1,0 +1,32 @@
+"""One area's end of the protocol."""
+
+from alternative_graph.caps import Caps, root_bound
+from alternative_graph.search import Search
+from dispatcher.alone import AloneSearch
+from dispatcher.constrained import ConstrainedSearch
+from protocol.messages import Answer, AreaBound, Assign, Constrain, Finish, Minimise, Request
+
+
+class Dispatcher:
+    """Answers each request after a bounded amount of work, so it needs no clock."""
+
+    _alone: AloneSearch
+    _constrained: ConstrainedSearch
+
+    def handle(self, request: Request) -> Answer:
+        match request:
+            case Assign():
+                return self._take_area(request)
+            case Minimise():
+                return self._alone.improve(request)
+            case Constrain():
+                return self._constrained.propose(request)
+            case Finish():
+                return self._constrained.finish(request)
+
+    def _take_area(self, request: Assign) -> AreaBound:
+        search = Search(request.graph, 0, request.seed)
+        bound = root_bound(search, request.horizon)
+        self._alone = AloneSearch(search, Caps(bound, request.horizon))
+        self._constrained = ConstrainedSearch(search, request.border)
+        return AreaBound(request.area, bound)
