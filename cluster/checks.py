@@ -1,0 +1,73 @@
+"""The doctor's checks of an installation."""
+
+import platform
+import subprocess
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.metadata import version
+
+from cluster.environment import current_launch
+from cluster.errors import RunError, describe
+from cluster.launcher import find_mpiexec, launch
+from cluster.roll_call import roll_call
+from cluster.startup import load_kernels, must_compile
+from scenarios.errors import InputError
+
+LAUNCH_TIMEOUT = 60
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    passed: bool
+    detail: str
+    """What was found, or what is wrong and how to mend it."""
+
+
+def run_checks(on_compile: Callable[[], None]) -> tuple[Check, ...]:
+    """Under a launcher it checks that launcher's ranks, and otherwise starts two of its own."""
+    return (
+        _attempt("packages", _packages),
+        _attempt("mpi", _mpi),
+        _attempt("kernels", lambda: _kernels(on_compile)),
+    )
+
+
+def _attempt(name: str, check: Callable[[], str]) -> Check:
+    try:
+        return Check(name, True, check())
+    except InputError as error:
+        return Check(name, False, str(error))
+    except Exception as error:
+        return Check(name, False, describe(error))
+
+
+def _packages() -> str:
+    packages = (f"{name} {version(name)}" for name in ("railcoord", "numpy", "numba", "mpi4py"))
+    return ", ".join((f"Python {platform.python_version()}", *packages))
+
+
+def _mpi() -> str:
+    if running := current_launch():
+        return roll_call(running)
+    with launch(2, "cluster.roll_call") as mpiexec:
+        try:
+            printed, _ = mpiexec.communicate(timeout=LAUNCH_TIMEOUT)
+        except subprocess.TimeoutExpired:
+            raise RunError(
+                f"{find_mpiexec()}: two ranks did not start within {LAUNCH_TIMEOUT} s"
+            ) from None
+    report = f"{find_mpiexec()}: {printed.decode(errors='replace').strip()}"
+    if mpiexec.returncode != 0:
+        raise RunError(report)
+    return report
+
+
+def _kernels(on_compile: Callable[[], None]) -> str:
+    from alternative_graph.kernels import cache_folder
+
+    compiling = must_compile()
+    if compiling:
+        on_compile()
+    load_kernels()
+    return f"{'compiled into' if compiling else 'loaded from'} {cache_folder()}"

@@ -1,0 +1,32 @@
+"""The dispatchers that one process holds."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Protocol
+
+from cluster.startup import load_kernels
+from protocol.codec import ANSWERS, REQUESTS
+from protocol.messages import Answer, Request
+
+
+class Handler(Protocol):
+    def handle(self, request: Request) -> Answer: ...
+
+
+class Desk:
+    """Answers encoded requests. An area gets its dispatcher with its first request."""
+
+    def __init__(self, new_dispatcher: Callable[[], Handler]) -> None:
+        self._dispatchers: defaultdict[int, Handler] = defaultdict(new_dispatcher)
+
+    def answer(self, data: bytes | bytearray) -> bytes:
+        request = REQUESTS.decode(data)
+        return ANSWERS.encode(self._dispatchers[request.area].handle(request))
+
+
+def open_desk() -> Desk:
+    """A desk of real dispatchers, with their kernels loaded."""
+    from dispatcher.dispatcher import Dispatcher
+
+    load_kernels()
+    return Desk(Dispatcher)

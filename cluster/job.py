@@ -1,0 +1,51 @@
+"""The processes that solve one problem together."""
+
+from typing import Protocol
+
+from cluster.desk import open_desk
+from cluster.environment import current_launch
+from cluster.local_link import LocalLink
+from protocol.link import Link
+
+
+class Job(Protocol):
+    """Rank 0 calls `start` and then, whatever happens, `finish`. Other ranks call `serve`."""
+
+    rank: int
+    size: int
+
+    def start(self) -> Link:
+        """Returns when every rank has loaded its kernels."""
+
+    def finish(self, outcome: bytes) -> None:
+        """Hands `outcome` to the other ranks, and drops the answers still in flight."""
+
+    def serve(self) -> bytes:
+        """Answers requests until the job is finished, and returns its outcome."""
+
+
+class LocalJob:
+    """The coordinator and all dispatchers in this process."""
+
+    rank = 0
+    size = 1
+
+    def start(self) -> Link:
+        return LocalLink(open_desk())
+
+    def finish(self, outcome: bytes) -> None:
+        """There is nobody to tell."""
+
+    def serve(self) -> bytes:
+        raise AssertionError("a job in one process has only rank 0")
+
+
+def join_job() -> Job:
+    """The job of the launcher that started this process, or else one of this process alone."""
+    launch = current_launch()
+    if launch is None or launch.size == 1:
+        return LocalJob()
+    from cluster.mailbox import open_mailbox
+    from cluster.mpi_job import MpiJob
+
+    return MpiJob(open_mailbox(launch), open_desk)

@@ -1,0 +1,49 @@
+"""Starts a Python module on new MPI ranks."""
+
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from cluster.errors import NoMpiError
+
+_DEFAULT_ENVIRONMENT = {
+    "OPENBLAS_NUM_THREADS": "1",
+    # Open MPI 4 and 5 would refuse more ranks than cores.
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+}
+
+
+def find_mpiexec() -> Path:
+    """Prefers the one beside this interpreter, because mpi4py prefers that one's library."""
+    beside = str(Path(sys.executable).parent)
+    found = shutil.which("mpiexec", path=beside) or shutil.which("mpiexec")
+    if found is None:
+        raise NoMpiError("there is no mpiexec beside this Python or on the PATH")
+    return Path(found)
+
+
+@contextmanager
+def launch(
+    ranks: int, module: str, arguments: Sequence[str] = ()
+) -> Iterator[subprocess.Popen[bytes]]:
+    """The running mpiexec, with all that it prints on its `stdout`. No rank outlives the block."""
+    # -P keeps the current folder, which may hold a `cluster` or `scenarios`, off the import path.
+    command = [str(find_mpiexec()), "-n", str(ranks), sys.executable, "-P", "-m", module]
+    with subprocess.Popen(
+        [*command, *arguments],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        env=_DEFAULT_ENVIRONMENT | dict(os.environ),
+        start_new_session=True,  # Ctrl-C must not reach mpiexec, which may kill the ranks at once
+    ) as mpiexec:
+        try:
+            yield mpiexec
+        finally:
+            # Ranks take SIGTERM as a mere wish, but their launcher kills them once it is lost.
+            mpiexec.kill()

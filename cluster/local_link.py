@@ -1,0 +1,31 @@
+"""The link within one process. It carries the same bytes as MPI does, and needs no MPI."""
+
+from collections import deque
+
+from cluster.desk import Desk
+from protocol.codec import ANSWERS, REQUESTS
+from protocol.link import Traffic
+from protocol.messages import Answer, Request
+
+
+class LocalLink:
+    """Does one request's work per `receive`, so the coordinator sees the clock in between."""
+
+    def __init__(self, desk: Desk) -> None:
+        self.traffic = Traffic()
+        self._desk = desk
+        self._waiting: deque[bytes] = deque()
+
+    def send(self, request: Request) -> None:
+        data = REQUESTS.encode(request)
+        self.traffic.messages += 1
+        self.traffic.bytes += len(data)
+        self._waiting.append(data)
+
+    def receive(self, timeout: float) -> Answer | None:
+        if not self._waiting:
+            return None
+        data = self._desk.answer(self._waiting.popleft())
+        self.traffic.messages += 1
+        self.traffic.bytes += len(data)
+        return ANSWERS.decode(data)

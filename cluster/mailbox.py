@@ -1,0 +1,98 @@
+"""Tagged bytes between ranks. No call blocks inside MPI, where waiting spins a whole core."""
+
+import os
+import secrets
+import time
+from collections import deque
+from functools import cache
+from typing import NamedTuple
+
+from cluster.doorbell import Doorbell
+from cluster.environment import Launch
+from cluster.world import MPI, communicator
+
+YIELDS = 3
+"""Polls before each nap. MPI may need a few to notice a message that is already there."""
+
+SHORTEST_NAP = 50e-6
+LONGEST_NAP = 0.02
+NAP_SHARE = 0.25
+"""A nap lasts this share of the wait so far, which bounds the delay where no doorbell is heard."""
+
+
+class Letter(NamedTuple):
+    sender: int
+    tag: int
+    data: bytearray
+
+
+class Mailbox:
+    """Letters from one sender arrive in the order in which they were sent."""
+
+    def __init__(self, comm: MPI.Intracomm) -> None:
+        self.rank = comm.Get_rank()
+        self.size = comm.Get_size()
+        self._comm = comm
+        self._status = MPI.Status()
+        self._leaving: list[MPI.Request] = []
+        self._arriving: dict[int, deque[tuple[MPI.Request, Letter]]] = {}
+        job_name = bytearray(secrets.token_bytes(8))
+        comm.Bcast(job_name)
+        self._doorbell = Doorbell(job_name.hex(), self.rank)
+        comm.Barrier()  # every bell hangs before the first ring
+
+    def send(self, rank: int, tag: int, data: bytes = b"") -> None:
+        """Returns at once. A large letter moves on during later calls."""
+        request = self._comm.Isend(data, rank, tag)
+        if not request.Test():
+            self._leaving.append(request)
+        self._doorbell.ring(rank)
+
+    def receive(self, timeout: float) -> Letter | None:
+        """The next letter from any rank, or None after `timeout` seconds."""
+        began = time.perf_counter()
+        while True:
+            self._doorbell.clear()
+            for _ in range(YIELDS):
+                if letter := self._poll():
+                    return letter
+                os.sched_yield()
+            waited = time.perf_counter() - began
+            if waited >= timeout:
+                return None
+            in_transit = self._leaving or self._arriving
+            nap = SHORTEST_NAP if in_transit else max(SHORTEST_NAP, NAP_SHARE * waited)
+            self._doorbell.nap(min(nap, LONGEST_NAP, timeout - waited))
+
+    def flush(self) -> None:
+        """Waits until all letters have left."""
+        while self._leaving:
+            time.sleep(SHORTEST_NAP)
+            self._push()
+
+    def _push(self) -> None:
+        self._leaving = [request for request in self._leaving if not request.Test()]
+
+    def _poll(self) -> Letter | None:
+        if self._leaving:
+            self._push()
+        status = self._status
+        # The first probe may only move a message to where the second one sees it.
+        if self._comm.Iprobe(status=status) or self._comm.Iprobe(status=status):
+            letter = Letter(status.source, status.tag, bytearray(status.count))
+            request = self._comm.Irecv(letter.data, letter.sender, letter.tag)
+            self._arriving.setdefault(letter.sender, deque()).append((request, letter))
+        for sender, queue in self._arriving.items():
+            request, letter = queue[0]
+            if request.Test():
+                queue.popleft()
+                if not queue:
+                    del self._arriving[sender]
+                return letter
+        return None
+
+
+@cache
+def open_mailbox(launch: Launch) -> Mailbox:
+    """This rank's one mailbox. All ranks open theirs together."""
+    return Mailbox(communicator(launch))

@@ -1,0 +1,39 @@
+"""Gets a process ready to search, so that none of this falls within a time limit."""
+
+import gc
+from importlib import import_module
+
+_owns_process = False
+
+
+def claim_process() -> None:
+    """Lets start-up tune the garbage collector. For railcoord's own programs, never a caller's.
+
+    Imports make some hundred thousand objects that live for ever. One pass of the collector over
+    them takes longer than most searches.
+    """
+    global _owns_process
+    _owns_process = True
+    gc.disable()
+
+
+def import_dispatcher() -> None:
+    import_module("dispatcher.dispatcher")
+
+
+def must_compile() -> bool:
+    from alternative_graph.kernels import kernels_are_cached
+
+    return not kernels_are_cached()
+
+
+def load_kernels() -> None:
+    """Loads the kernels from their cache, or else compiles them."""
+    from alternative_graph import kernels
+
+    if _owns_process and must_compile():
+        gc.enable()  # the compiler does make garbage
+    kernels.load_kernels()
+    if _owns_process:
+        gc.freeze()
+        gc.enable()

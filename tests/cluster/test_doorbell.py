@@ -1,0 +1,24 @@
+import secrets
+import sys
+
+import pytest
+
+from cluster.doorbell import Doorbell
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has abstract sockets")
+def test_a_ring_is_heard_until_it_is_cleared():
+    job = secrets.token_hex(8)
+    visitor, host = Doorbell(job, 0), Doorbell(job, 1)
+    assert not host.nap(0)
+    for _ in range(2000):  # far more than the socket holds
+        visitor.ring(1)
+    assert host.nap(0)
+    host.clear()
+    assert not host.nap(0)
+
+
+def test_ringing_a_rank_on_another_host_does_nothing():
+    bell = Doorbell(secrets.token_hex(8), 0)
+    bell.ring(1)
+    assert not bell.nap(0)
