@@ -1,1 +1,72 @@
-"""Reschedules trains in real time."""
+"""Reschedules trains in real time. Only the names listed here are public.
+
+Each is imported on first use, so that the command line starts quickly and can set up the
+environment before numpy reads it.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from cluster.checks import Check
+    from cluster.errors import RunError
+    from coordinator.progress import Deadlock
+    from railcoord.diagnosis import Diagnosis, doctor
+    from railcoord.inspection import Inspection, inspect
+    from railcoord.reading import read
+    from railcoord.result import Progress, Result, Stage, Status
+    from railcoord.solving import solve
+    from railcoord.verification import Verification, verify
+    from scenarios.errors import InputError
+    from scenarios.plan import Plan
+    from scenarios.problem import Objective, Problem
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Check",
+    "Deadlock",
+    "Diagnosis",
+    "InputError",
+    "Inspection",
+    "Objective",
+    "Plan",
+    "Problem",
+    "Progress",
+    "Result",
+    "RunError",
+    "Stage",
+    "Status",
+    "Verification",
+    "doctor",
+    "inspect",
+    "read",
+    "solve",
+    "verify",
+]
+
+_HOMES = {
+    "cluster.checks": ("Check",),
+    "cluster.errors": ("RunError",),
+    "coordinator.progress": ("Deadlock",),
+    "railcoord.diagnosis": ("Diagnosis", "doctor"),
+    "railcoord.inspection": ("Inspection", "inspect"),
+    "railcoord.reading": ("read",),
+    "railcoord.result": ("Progress", "Result", "Stage", "Status"),
+    "railcoord.solving": ("solve",),
+    "railcoord.verification": ("Verification", "verify"),
+    "scenarios.errors": ("InputError",),
+    "scenarios.plan": ("Plan",),
+    "scenarios.problem": ("Objective", "Problem"),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(module), name)
+        raise AttributeError(f"module 'railcoord' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -1,0 +1,60 @@
+"""The `railcoord` program: runs a command, and turns its end into a message and an exit code."""
+
+import os
+import sys
+
+import click
+
+from cluster.environment import current_launch
+from cluster.errors import NoMpiError, RunError, describe
+from railcoord.cli.commands import ExitCode, commands
+from railcoord.cli.text import printable
+from scenarios.errors import InputError
+
+
+def main() -> int:
+    # Nothing here multiplies matrices, and idle BLAS threads spin on cores that ranks need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    launch = current_launch()
+    if launch is not None and launch.rank != 0:
+        return _run_in_silence(launch.first_on_host)
+    try:
+        return _run()
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except (Exception, KeyboardInterrupt) as error:
+        return _report(error)
+
+
+def _run() -> int:
+    try:
+        return int(commands.main(prog_name="railcoord", standalone_mode=False) or ExitCode.DONE)
+    except click.Abort as abort:
+        raise KeyboardInterrupt from abort
+
+
+def _run_in_silence(first_on_host: bool) -> int:
+    """Rank 0 alone speaks for a job and gives it its exit code, where it can know the cause."""
+    if sys.argv[1:2] not in (["solve"], ["doctor"]) or {"-h", "--help"} & set(sys.argv):
+        return ExitCode.DONE
+    try:
+        _run()
+    except NoMpiError as error:
+        return _report(error) if first_on_host else ExitCode.FAILED
+    except (click.ClickException, InputError, RunError, KeyboardInterrupt):
+        pass
+    except Exception as error:
+        return _report(error)
+    return ExitCode.DONE
+
+
+def _report(error: BaseException) -> ExitCode:
+    bad_input = isinstance(error, InputError)
+    lines = (str(error) if bad_input else describe(error)).splitlines()
+    click.echo("railcoord: " + "\n".join(map(printable, lines)), err=True)
+    return ExitCode.BAD_INPUT if bad_input else ExitCode.FAILED
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""The command line: its commands, and all text that railcoord prints."""

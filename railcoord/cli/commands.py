@@ -1,0 +1,134 @@
+"""The commands and their flags. Each calls the public function of its name and prints."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import IntEnum
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import railcoord
+from cluster.environment import current_launch
+from cluster.startup import claim_process
+from railcoord.cli import summaries
+from railcoord.cli.text import printable
+
+if TYPE_CHECKING:
+    from railcoord.result import OnProgress
+
+
+class ExitCode(IntEnum):
+    DONE = 0
+    FAILED = 1
+    BAD_INPUT = 2
+    INFEASIBLE = 3
+    NO_PLAN = 4
+
+
+json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(railcoord.__version__, message="railcoord %(version)s")
+def commands() -> None:
+    """Reschedule trains in real time: a coordinator and its area dispatchers, over MPI."""
+
+
+@commands.command()
+@click.argument("file")
+@click.option("-o", "--output", metavar="PLAN", help="Keep the best checked plan in this file.")
+@json_flag
+@click.option(
+    "--time-limit",
+    type=float,
+    default=30.0,
+    show_default=True,
+    metavar="SECONDS",
+    help="For reading, splitting, searching, checking and writing.",
+)
+@click.option("--seed", type=int, default=0, metavar="N", help="Varies the search.")
+@click.option(
+    "--objective",
+    type=click.Choice(["max-delay", "total-delay"]),
+    help="By default the file's own: total-delay for DISPLIB.",
+)
+@click.option("--areas", type=int, metavar="K", help="By default one for each dispatcher rank.")
+@click.option("--ranks", type=int, metavar="N", help="Start N MPI ranks; rank 0 coordinates.")
+@click.option("--keep-routes", is_flag=True, help="Keep each train's first route (always so).")
+@click.option(
+    "--method",
+    type=click.Choice(["learning"]),
+    default="learning",
+    help="Branch and bound that learns from dead ends.",
+)
+def solve(file: str, as_json: bool, **options: Any) -> ExitCode:
+    """Find the best plan for the problem in FILE."""
+    claim_process()
+    with _progress() as show:
+        result = railcoord.solve(file, on_progress=show, **options)
+    if as_json:
+        _say([summaries.as_json(result)])
+    else:
+        _say(summaries.solve_summary(result, options["output"]))
+    if result.deadlock is not None:
+        cause = summaries.deadlock_message(result.deadlock, result.routes_fixed)
+        _say([f"railcoord: {file}: {cause}"], err=True)
+        return ExitCode.INFEASIBLE
+    if result.plan is None:
+        when = "before the signal" if result.interrupted else "within the time limit"
+        _say([f"railcoord: {file}: no plan was found {when}"], err=True)
+        return ExitCode.NO_PLAN
+    return ExitCode.DONE
+
+
+@commands.command()
+@click.argument("file")
+@click.argument("plan")
+@json_flag
+def verify(file: str, plan: str, as_json: bool) -> ExitCode:
+    """Check PLAN against every rule of the problem in FILE."""
+    verdict = railcoord.verify(file, plan)
+    _say([summaries.as_json(verdict)] if as_json else summaries.verify_summary(verdict))
+    return ExitCode.DONE if verdict.feasible else ExitCode.FAILED
+
+
+@commands.command()
+@click.argument("file")
+@click.option("--areas", type=int, metavar="K", help="Divide it into K areas, as solve would.")
+@json_flag
+def inspect(file: str, areas: int | None, as_json: bool) -> ExitCode:
+    """Show the size of the problem in FILE and of its areas."""
+    sizes = railcoord.inspect(file, areas=areas)
+    _say([summaries.as_json(sizes)] if as_json else summaries.inspect_summary(sizes))
+    return ExitCode.DONE
+
+
+@commands.command()
+@json_flag
+def doctor(as_json: bool) -> ExitCode:
+    """Check MPI and compile the kernels."""
+    with _progress() as show:
+        diagnosis = railcoord.doctor(on_progress=show)
+    _say([summaries.as_json(diagnosis)] if as_json else summaries.doctor_summary(diagnosis))
+    return ExitCode.DONE if diagnosis.healthy else ExitCode.FAILED
+
+
+def _speaks() -> bool:
+    launch = current_launch()
+    return launch is None or launch.rank == 0
+
+
+def _say(lines: list[str], err: bool = False) -> None:
+    if _speaks():
+        click.echo("\n".join(map(printable, lines)), err=err)
+
+
+@contextmanager
+def _progress() -> Iterator["OnProgress | None"]:
+    from railcoord.cli.progress import progress_display
+
+    if _speaks():
+        with progress_display() as show:
+            yield show
+    else:
+        yield None

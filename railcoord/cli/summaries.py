@@ -1,0 +1,108 @@
+"""What each command prints on standard output, for people or as JSON."""
+
+import json
+from dataclasses import asdict, fields
+from typing import TYPE_CHECKING
+
+from railcoord.cli.text import counted, gap, named, table
+
+if TYPE_CHECKING:
+    from railcoord import Deadlock, Diagnosis, Inspection, Result, Verification
+
+
+def as_json(record: "Result | Verification | Inspection | Diagnosis") -> str:
+    """Every field under its own name. A plan goes to its own file instead."""
+    names = (field.name for field in fields(record) if field.name != "plan")
+    return json.dumps({name: getattr(record, name) for name in names}, default=asdict)
+
+
+def solve_summary(result: "Result", output: str | None) -> list[str]:
+    rows = [("status", result.status + " (stopped by a signal)" * result.interrupted)]
+    if result.value is not None:
+        quality = f"bound {result.bound}, gap {gap(result.value, result.bound)}"
+        if result.objective == "max-delay":
+            rows.append(("max delay", f"{result.max_delay} s ({quality})"))
+            rows.append(("total delay", f"{result.total_delay}"))
+        else:
+            rows.append(("total delay", f"{result.total_delay} ({quality})"))
+            rows.append(("max delay", f"{result.max_delay} s"))
+    elif result.deadlock is None:
+        rows.append(("bound", f"{result.bound} ({result.objective})"))
+    first = result.first_plan_seconds
+    after = "" if first is None else f", first plan after {first:.3f} s"
+    rows.append(("time", f"{result.seconds:.3f} s{after}"))
+    where = "in one process" if result.ranks == 1 else f"on {result.ranks} MPI ranks"
+    traffic = ((result.rounds, "round"), (result.messages, "message"), (result.bytes, "byte"))
+    counts = ", ".join(counted(*each) for each in traffic)
+    rows.append(("search", f"{counted(result.areas, 'area')} {where}: {counts}"))
+    if result.plan is not None:
+        saved = "not saved: give -o to keep it" if output is None else f"written to {output}"
+        rows.append(("plan", f"checked, and {saved}"))
+    return table(rows) + _caveats(result)
+
+
+def _caveats(result: "Result") -> list[str]:
+    caveats = []
+    if result.routes_fixed:
+        caveats += [
+            "",
+            "Routes are fixed: status and bound speak of each train's first route only.",
+        ]
+    if result.objective == "total-delay" and result.status == "feasible":
+        caveats += [
+            "",
+            "Total delay has no search of its own: this is the cheapest plan that the max-delay",
+            "search met, and the bound is the cost of every train running alone.",
+        ]
+    return caveats
+
+
+def deadlock_message(deadlock: "Deadlock", routes_fixed: bool) -> str:
+    who = named("train", deadlock.trains) if deadlock.trains else "the trains"
+    where = f" over {named('section', deadlock.sections)}" if deadlock.sections else ""
+    scope = " on the trains' first routes" if routes_fixed else ""
+    if len(deadlock.trains) == 1:
+        return f"no plan exists{scope}: {who} cannot keep its time windows{where}"
+    return f"no plan exists{scope}: {who} deadlock{where}, or miss their time windows"
+
+
+def verify_summary(verdict: "Verification") -> list[str]:
+    if not verdict.feasible:
+        return ["The plan is not feasible:", *(f"  {each}" for each in verdict.violations)]
+    total = f"{verdict.total_delay}"
+    if verdict.stated_total_delay not in (None, verdict.total_delay):
+        total += f" (the file states {verdict.stated_total_delay})"
+    rows = [("max delay", f"{verdict.max_delay} s"), ("total delay", total)]
+    return ["The plan is feasible.", *table(rows)]
+
+
+def inspect_summary(sizes: "Inspection") -> list[str]:
+    scope = " (on each train's first route)" if sizes.route_choices else ""
+    lines = table(
+        [
+            ("trains", f"{sizes.trains:,}"),
+            ("resources", f"{sizes.resources:,}"),
+            ("operations", f"{sizes.operations:,}"),
+            ("nodes", f"{sizes.nodes:,}{scope}"),
+            ("pairs", f"{sizes.pairs:,}"),
+            ("areas", f"{sizes.areas:,}"),
+            ("border nodes", f"{sizes.border_nodes:,}"),
+            ("border sections", f"{sizes.border_sections:,}"),
+            ("border pairs", f"{sizes.border_pairs:,}"),
+        ]
+    )
+    if sizes.areas > 1:
+        headings = ("trains", "resources", "nodes", "pairs", "border nodes")
+        lines += ["", "area" + "".join(f"{heading:>14}" for heading in headings)]
+        for number, area in enumerate(sizes.area_sizes):
+            counts = (area.trains, area.resources, area.nodes, area.pairs, area.border_nodes)
+            lines.append(f"{number:>4}" + "".join(f"{count:>14,}" for count in counts))
+    return lines
+
+
+def doctor_summary(diagnosis: "Diagnosis") -> list[str]:
+    rows = [
+        (f"{'ok  ' if check.passed else 'FAIL'}  {check.name}", " ".join(check.detail.split()))
+        for check in diagnosis.checks
+    ]
+    return table(rows)

@@ -1,0 +1,32 @@
+"""Small pieces of wording."""
+
+from collections.abc import Sequence
+
+NAMES_SHOWN = 12
+
+
+def printable(text: str) -> str:
+    """Spells out control characters, so that a name in a file cannot steer the terminal."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def named(noun: str, names: Sequence[str]) -> str:
+    """For example "train 4", or "trains 4, 7 and 9"."""
+    if len(names) == 1:
+        return f"{noun} {names[0]}"
+    if len(names) > NAMES_SHOWN:
+        names = [*names[:NAMES_SHOWN], f"{len(names) - NAMES_SHOWN} more"]
+    return f"{noun}s {', '.join(names[:-1])} and {names[-1]}"
+
+
+def gap(value: int, bound: int) -> str:
+    return f"{(value - bound) / value if value else 0:.1%}"
+
+
+def table(rows: Sequence[tuple[str, str]]) -> list[str]:
+    width = max(len(label) for label, _ in rows)
+    return [f"{label:<{width}}  {text}" for label, text in rows]

@@ -1,0 +1,28 @@
+"""The time limit."""
+
+from time import perf_counter
+
+from railcoord.signals import StopFlag
+
+LAST_SLICE = 0.03
+"""About how long the search may take to notice that it should stop."""
+
+
+class Clock:
+    """Runs from its creation, and stops the search in time to check and write the plan."""
+
+    def __init__(self, limit: float, stop: StopFlag) -> None:
+        self._start = perf_counter()
+        self._limit = limit
+        self._stop = stop
+        self._deadline = self._start + limit
+
+    def seconds(self) -> float:
+        return perf_counter() - self._start
+
+    def reserve(self, seconds: float) -> None:
+        """Keeps `seconds` for the end, though never more than half of the limit."""
+        self._deadline = self._start + max(self._limit - seconds - LAST_SLICE, self._limit / 2)
+
+    def should_stop(self) -> bool:
+        return self._stop.is_set or perf_counter() >= self._deadline

@@ -1,0 +1,40 @@
+"""The program on each rank that `solve(ranks=N)` starts. Its argument is the order's file."""
+
+import sys
+from pathlib import Path
+
+from cluster.environment import current_launch
+from cluster.errors import RunError
+from cluster.job import join_job
+from cluster.startup import claim_process
+from railcoord.launching import ORDERS, report_line
+from railcoord.outcome import Failure, Report
+from railcoord.signals import stop_on_signals
+from railcoord.solving import lead
+
+
+def main() -> int:
+    claim_process()
+    launch = current_launch()
+    with stop_on_signals() as stop:
+        try:
+            if launch is None:
+                raise RunError("mpiexec gives its processes no rank that railcoord knows")
+            if launch.rank != 0:
+                join_job().serve()
+                return 0
+            order = ORDERS.decode(Path(sys.argv[1]).read_bytes())
+            _tell(lead(join_job(), order.problem or order.path, order.options, stop, _tell))
+        except (Exception, KeyboardInterrupt) as error:
+            _tell(Failure.of(error))
+            return 1
+    return 0
+
+
+def _tell(report: Report) -> None:
+    sys.stdout.buffer.write(report_line(report))
+    sys.stdout.buffer.flush()
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,62 @@
+"""What a caller asks of `solve`, checked."""
+
+import math
+import numbers
+import operator
+from dataclasses import dataclass
+
+from scenarios.errors import InputError
+from scenarios.problem import Objective
+
+MAX_RANKS = 4096
+METHODS = ("learning",)
+_SEEDS = 2**31
+
+
+@dataclass(frozen=True)
+class Options:
+    """None leaves the choice to the problem or to the job."""
+
+    objective: Objective | None
+    areas: int | None
+    time_limit: float
+    seed: int
+    output: str | None
+
+
+def checked_objective(objective: Objective | str | None) -> Objective | None:
+    if objective is None:
+        return None
+    if objective not in tuple(Objective):
+        raise InputError(f"the objective must be {' or '.join(Objective)}, not {objective!r}")
+    return Objective(objective)
+
+
+def check_method(method: str) -> None:
+    if method not in METHODS:
+        raise InputError(f"the method must be {' or '.join(METHODS)}, not {method!r}")
+
+
+def checked_count(what: str, count: int | None, most: float = math.inf) -> int | None:
+    if count is None:
+        return None
+    if not isinstance(count, numbers.Integral) or count < 1:
+        raise InputError(f"the number of {what} must be a whole number from 1 up, not {count!r}")
+    if operator.index(count) > most:
+        raise InputError(f"the number of {what} must be at most {most}, not {count}")
+    return operator.index(count)
+
+
+def checked_time_limit(seconds: float) -> float:
+    if not isinstance(seconds, numbers.Real) or not 0 < seconds < math.inf:
+        raise InputError(
+            f"the time limit must be a finite number of seconds above 0, not {seconds!r}"
+        )
+    return float(seconds)
+
+
+def checked_seed(seed: int) -> int:
+    """Any integer will do; it is folded into the range of the search's generator."""
+    if not isinstance(seed, numbers.Integral):
+        raise InputError(f"the seed must be a whole number, not {seed!r}")
+    return operator.index(seed) % _SEEDS

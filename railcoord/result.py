@@ -1,0 +1,61 @@
+"""What `solve` tells its caller, on the way and at the end."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+
+from coordinator.progress import Deadlock
+from scenarios.plan import Plan
+from scenarios.problem import Objective
+
+
+class Stage(StrEnum):
+    COMPILING = "compiling"
+    """The kernels' one-off compilation begins. The clock has not started."""
+    READING = "reading"
+    """All ranks are ready, and the clock is about to start."""
+    SEARCHING = "searching"
+
+
+@dataclass(frozen=True)
+class Progress:
+    stage: Stage
+    seconds: float = 0.0
+    value: int | None = None
+    bound: int = 0
+    rounds: int = 0
+
+
+OnProgress = Callable[[Progress], None]
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    status: Status
+    objective: Objective
+    value: int | None
+    bound: int
+    routes_fixed: bool
+    """The problem has route choices that the search left alone: status and bound speak of each
+    train's first route only."""
+    max_delay: int | None
+    total_delay: int | None
+    seconds: float
+    first_plan_seconds: float | None
+    interrupted: bool
+    """A signal stopped the search."""
+    areas: int
+    ranks: int
+    rounds: int
+    messages: int
+    bytes: int
+    deadlock: Deadlock | None
+    plan: Plan | None
+    """It has passed the checker, which also gave `max_delay` and `total_delay`."""

@@ -1,0 +1,49 @@
+"""Ctrl-C, SIGTERM and SIGUSR1 all mean: stop, and report the best plan."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from types import FrameType
+
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1)
+
+
+class StopFlag:
+    def __init__(self) -> None:
+        self.is_set = False
+        self._action: Callable[[], None] | None = None
+
+    def set(self, number: int = 0, frame: FrameType | None = None) -> None:
+        self.is_set = True
+        if self._action is not None:
+            self._action()
+
+    @contextmanager
+    def calling(self, action: Callable[[], None]) -> Iterator[None]:
+        """For code that cannot poll: `action` runs at each signal, and now if one came before."""
+        self._action = action
+        try:
+            if self.is_set:
+                action()
+            yield
+        finally:
+            self._action = None
+
+
+@contextmanager
+def stop_on_signals() -> Iterator[StopFlag]:
+    """Off the main thread, where Python allows no handlers, the flag is never set."""
+    flag = StopFlag()
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    previous = {n: signal.signal(n, flag.set) for n in STOP_SIGNALS if on_main_thread}
+    try:
+        yield flag
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+
+
+def interrupt() -> None:
+    """An action for `StopFlag.calling`, while there is no plan to lose yet."""
+    raise KeyboardInterrupt

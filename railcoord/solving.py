@@ -1,0 +1,73 @@
+"""`solve`: file, problem, areas, search, plan, checker, file."""
+
+import os
+from contextlib import suppress
+
+from cluster.environment import current_launch
+from cluster.errors import RunError
+from cluster.job import Job, join_job
+from railcoord import options as valid
+from railcoord.coordinating import coordinate
+from railcoord.launching import solve_on_new_ranks
+from railcoord.options import Options
+from railcoord.outcome import REPORTS, Failure, result_or_raise
+from railcoord.reading import Source
+from railcoord.result import OnProgress, Result
+from railcoord.signals import StopFlag, stop_on_signals
+from scenarios.errors import InputError
+from scenarios.files import FilePath
+from scenarios.problem import Objective
+
+
+def solve(
+    source: Source,
+    *,
+    objective: Objective | str | None = None,
+    method: str = "learning",
+    areas: int | None = None,
+    ranks: int | None = None,
+    time_limit: float = 30.0,
+    seed: int = 0,
+    keep_routes: bool = False,
+    output: FilePath | None = None,
+    on_progress: OnProgress | None = None,
+) -> Result:
+    """The best plan for a problem or its file that is found within `time_limit` seconds.
+
+    `ranks` starts that many MPI ranks. Under an MPI launcher every rank calls this instead: rank
+    0's arguments count, and all ranks get its result or its error. Every train runs on its first
+    route, with or without `keep_routes`. `output` holds the best checked plan so far.
+
+    Raises `InputError` for bad input or options, and `RunError` if the run fails.
+    """
+    valid.check_method(method)
+    options = Options(
+        objective=valid.checked_objective(objective),
+        areas=valid.checked_count("areas", areas),
+        time_limit=valid.checked_time_limit(time_limit),
+        seed=valid.checked_seed(seed),
+        output=None if output is None else os.fspath(output),
+    )
+    ranks = valid.checked_count("ranks", ranks, valid.MAX_RANKS)
+    if ranks is not None and current_launch() is not None:
+        raise InputError("--ranks starts its own mpiexec: leave it out under mpiexec or srun")
+    report = on_progress or (lambda progress: None)
+    with stop_on_signals() as stop:
+        if ranks is not None and ranks > 1:
+            return solve_on_new_ranks(source, options, ranks, stop, report)
+        job = join_job()
+        if job.rank != 0:
+            return result_or_raise(REPORTS.decode(job.serve()))
+        return lead(job, source, options, stop, report)
+
+
+def lead(job: Job, source: Source, options: Options, stop: StopFlag, report: OnProgress) -> Result:
+    """Coordinates the job, and lets the other ranks go however it ends."""
+    try:
+        result = coordinate(job, source, options, stop, report)
+    except BaseException as error:
+        with suppress(RunError):  # the first error is the one to tell
+            job.finish(REPORTS.encode(Failure.of(error)))
+        raise
+    job.finish(REPORTS.encode(result))
+    return result

@@ -1,0 +1,37 @@
+import numpy as np
+
+import railcoord
+from railcoord import Objective, Plan
+from railcoord.keeper import SAVE_INTERVAL, PlanKeeper
+
+
+class SetClock:
+    now = 0.0
+
+    def seconds(self):
+        return self.now
+
+    def reserve(self, seconds):
+        self.reserved = seconds
+
+
+def waiting(seconds):
+    """A plan for `meeting` in which the second train waits so long."""
+    return Plan(np.arange(6), np.array([0, 10, 20, seconds, seconds + 10, seconds + 20]))
+
+
+def test_plans_are_saved_now_and_then_and_at_the_end(meeting, tmp_path):
+    output, clock = tmp_path / "plan.json", SetClock()
+    keeper = PlanKeeper(railcoord.read(meeting), Objective.MAX_DELAY, str(output), clock)
+    first = waiting(50)
+    keeper.offer(first, 50)
+    assert not output.exists()
+
+    clock.now = SAVE_INTERVAL
+    keeper.offer(first, 50)
+    keeper.offer(waiting(20), 20)
+    assert railcoord.verify(meeting, output).max_delay == 50
+
+    keeper.save()
+    assert railcoord.verify(meeting, output).max_delay == 20
+    assert keeper.first_plan_seconds == 0

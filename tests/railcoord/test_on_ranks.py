@@ -1,0 +1,37 @@
+"""The Python functions, called by every rank of a real launch."""
+
+import pytest
+
+import railcoord
+from tests.cluster.ranks import real_launch
+
+pytestmark = pytest.mark.mpi
+
+
+@pytest.mark.parametrize("areas", [None, 1, 5])
+def test_every_rank_gets_the_optimum(example, areas):
+    launch = real_launch()
+    source = example if launch.rank == 0 else "only rank 0 reads the file"
+    result = railcoord.solve(source, objective="max-delay", areas=areas)
+    assert (result.status, result.value) == ("optimal", 320)  # CP-SAT proves the same
+    assert (result.ranks, result.areas) == (launch.size, areas or launch.size - 1)
+    assert railcoord.verify(example, result.plan).max_delay == result.value
+
+
+def test_every_rank_gets_the_error():
+    real_launch()
+    with pytest.raises(railcoord.InputError, match="no such file"):
+        railcoord.solve("missing.json")
+
+
+def test_the_time_limit_leaves_the_ranks_fit_for_more(crowd, meeting):
+    real_launch()
+    assert railcoord.solve(crowd, time_limit=0.2).status in ("feasible", "unknown")
+    assert railcoord.solve(meeting).value == 60
+
+
+def test_the_doctor_counts_these_ranks():
+    launch = real_launch()
+    diagnosis = railcoord.doctor()
+    assert diagnosis.healthy
+    assert any(f"{launch.size} ranks answer" in check.detail for check in diagnosis.checks)
