@@ -1,0 +1,43 @@
+# `make run` and `make test` work in a fresh clone: each first makes .venv and installs into it.
+
+PYTHON ?= python3
+# To use a cluster's own MPI, empty this: make test MPI_EXTRA=
+MPI_EXTRA ?= mpich
+TEST_RANKS = 3
+
+BIN = .venv/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+comma = ,
+EXAMPLE = railcoord/examples/junction.json
+
+.PHONY: run test lint
+
+run: .venv/.installed
+	@mkdir -p out
+	$(BIN)/railcoord solve $(EXAMPLE) --objective max-delay --ranks 4 -o out/junction-plan.json
+	$(BIN)/railcoord verify $(EXAMPLE) out/junction-plan.json
+
+# The doctor compiles the kernels, so that no test's time-out has to allow for that.
+test: .venv/.installed-dev
+	$(BIN)/railcoord doctor
+	$(BIN)/python -m pytest -m "not mpi"
+	RAILCOORD_TEST_RANKS=$(TEST_RANKS) MPIEXEC_TIMEOUT=300 mpiexec -n $(TEST_RANKS) \
+		$(BIN)/python -m mpi4py -m pytest --with-mpi -m mpi -x -q --timeout 120 \
+		-p no:cacheprovider tests/cluster tests/railcoord
+
+lint: .venv/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".$(if $(MPI_EXTRA),[$(MPI_EXTRA)])"
+	@touch $@
+
+.venv/.installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[dev$(if $(MPI_EXTRA),$(comma)$(MPI_EXTRA))]"
+	@touch .venv/.installed $@
