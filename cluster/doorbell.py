@@ -21,6 +21,11 @@ class Doorbell:
             with contextlib.suppress(OSError):
                 self._socket.bind(f"{self._prefix}{rank}")
 
+    @property
+    def reaches_all(self) -> bool:
+        """Every rank rung so far was in earshot, and so can ring back."""
+        return not self._out_of_earshot
+
     def ring(self, rank: int) -> None:
         if rank in self._out_of_earshot:
             return

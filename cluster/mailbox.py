@@ -12,12 +12,12 @@ from cluster.environment import Launch
 from cluster.world import MPI, communicator
 
 YIELDS = 3
-"""Polls before each nap. MPI may need a few to notice a message that is already there."""
+"""Polls before each nap. More only take the cores from ranks with work."""
 
 SHORTEST_NAP = 50e-6
 LONGEST_NAP = 0.02
-NAP_SHARE = 0.25
-"""A nap lasts this share of the wait so far, which bounds the delay where no doorbell is heard."""
+NAP_SHARE = 0.1
+"""Where no ring can be counted on, a nap grows by this share of the wait so far."""
 
 
 class Letter(NamedTuple):
@@ -51,6 +51,7 @@ class Mailbox:
     def receive(self, timeout: float) -> Letter | None:
         """The next letter from any rank, or None after `timeout` seconds."""
         began = time.perf_counter()
+        rung = False
         while True:
             self._doorbell.clear()
             for _ in range(YIELDS):
@@ -60,15 +61,20 @@ class Mailbox:
             waited = time.perf_counter() - began
             if waited >= timeout:
                 return None
-            in_transit = self._leaving or self._arriving
-            nap = SHORTEST_NAP if in_transit else max(SHORTEST_NAP, NAP_SHARE * waited)
-            self._doorbell.nap(min(nap, LONGEST_NAP, timeout - waited))
+            rung |= self._doorbell.nap(min(self._nap_seconds(waited, rung), timeout - waited))
 
     def flush(self) -> None:
         """Waits until all letters have left."""
         while self._leaving:
             time.sleep(SHORTEST_NAP)
             self._push()
+
+    def _nap_seconds(self, waited: float, rung: bool) -> float:
+        if self._leaving or self._arriving:
+            return SHORTEST_NAP  # a large letter moves only while both sides poll
+        if self._doorbell.reaches_all and not rung:
+            return LONGEST_NAP
+        return min(SHORTEST_NAP + NAP_SHARE * waited, LONGEST_NAP)
 
     def _push(self) -> None:
         self._leaving = [request for request in self._leaving if not request.Test()]

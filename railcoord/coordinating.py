@@ -1,4 +1,4 @@
-"""Rank 0's part of a solve, which is the outline of the product."""
+"""Rank 0's part of a solve: file, problem, areas, search, plan, checker, file."""
 
 from contextlib import nullcontext
 

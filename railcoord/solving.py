@@ -1,4 +1,4 @@
-"""`solve`: file, problem, areas, search, plan, checker, file."""
+"""`solve`: checks the options and gives each process its role. `coordinate` does the rest."""
 
 import os
 from contextlib import suppress

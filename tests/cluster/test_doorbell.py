@@ -14,11 +14,12 @@ def test_a_ring_is_heard_until_it_is_cleared():
     for _ in range(2000):  # far more than the socket holds
         visitor.ring(1)
     assert host.nap(0)
+    assert visitor.reaches_all
     host.clear()
     assert not host.nap(0)
 
 
-def test_ringing_a_rank_on_another_host_does_nothing():
+def test_a_rank_on_another_host_is_out_of_earshot():
     bell = Doorbell(secrets.token_hex(8), 0)
     bell.ring(1)
-    assert not bell.nap(0)
+    assert not bell.reaches_all

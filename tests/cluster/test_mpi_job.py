@@ -1,6 +1,7 @@
 import pytest
 
 from cluster.desk import Desk
+from cluster.doorbell import Doorbell
 from cluster.errors import RunError
 from cluster.tags import Tag
 from tests.cluster.fakes import Broken, Echo, request
@@ -45,6 +46,18 @@ def test_every_request_gets_its_answer(mailbox, areas, length):
         assert link.traffic.bytes > link.traffic.messages * 8 * length
 
     run_job(mailbox, lambda: Desk(lambda: Echo(length)), coordinate)
+
+
+def test_letters_arrive_where_no_doorbell_is_heard(mailbox, monkeypatch):
+    monkeypatch.setattr(Doorbell, "ring", lambda bell, rank: None)
+    monkeypatch.setattr(Doorbell, "reaches_all", False)
+
+    def coordinate(job):
+        link = job.start()
+        link.send(request(1))
+        assert link.receive(60).area == 1
+
+    run_job(mailbox, lambda: Desk(Echo), coordinate)
 
 
 def test_a_job_ends_with_large_answers_in_flight(mailbox):
