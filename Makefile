@@ -23,7 +23,7 @@ test: .venv/.installed-dev
 	$(BIN)/python -m pytest -m "not mpi"
 	RAILCOORD_TEST_RANKS=$(TEST_RANKS) MPIEXEC_TIMEOUT=300 mpiexec -n $(TEST_RANKS) \
 		$(BIN)/python -m mpi4py -m pytest --with-mpi -m mpi -x -q --timeout 120 \
-		-p no:cacheprovider
+		-p no:cacheprovider --ignore tests/benchmarks
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
