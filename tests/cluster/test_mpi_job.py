@@ -108,6 +108,9 @@ def test_a_damaged_request_is_named(mailbox):
 
 
 def test_a_small_letter_does_not_overtake_a_large_one(mailbox):
+    from mpi4py import MPI
+
+    MPI.COMM_WORLD.Barrier()  # rank 2 must have left the last test's job
     sizes = [5_000_000, 1, 300_000, 0]
     if mailbox.rank == 1:
         for size in sizes:
@@ -115,6 +118,4 @@ def test_a_small_letter_does_not_overtake_a_large_one(mailbox):
         mailbox.flush()
     if mailbox.rank == 2:
         assert [len(mailbox.receive(60).data) for _ in sizes] == sizes
-    from mpi4py import MPI
-
     MPI.COMM_WORLD.Barrier()
