@@ -64,19 +64,9 @@ def slack(s: State, literal: int) -> int:
 
 
 @kernel
-def guide_slack(s: State, literal: int) -> int:
-    arc = s.literals[literal].first_arc
-    forward, backward = s.edges[2 * arc], s.edges[2 * arc + 1]
-    source, target = s.nodes[backward.target >> 1], s.nodes[forward.target >> 1]
-    return int(target.guide - source.guide - forward.weight)
-
-
-@kernel
 def preferred_side(s: State, variable: int) -> int:
-    """The side that the guide takes, else that of last time, else the one with more slack."""
-    literal = 2 * variable
-    if s.now.guided:
-        return literal if guide_slack(s, literal) >= guide_slack(s, literal + 1) else literal + 1
-    if s.variables[variable].saved != NONE and s.now.option_a == 0:
+    """The side of last time, else the one with more slack."""
+    if s.variables[variable].saved != NONE:
         return int(s.variables[variable].saved)
+    literal = 2 * variable
     return literal if slack(s, literal) >= slack(s, literal + 1) else literal + 1

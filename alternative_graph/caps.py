@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from alternative_graph.graph import TICK_BITS
-from alternative_graph.search import Search
+from alternative_graph.search import SLICE, Search
 
 FIRST_LEAP = 60
 """Seconds above the bound for the second try, unless the bound itself is large."""
@@ -12,8 +12,9 @@ FIRST_LEAP = 60
 def root_bound(search: Search, horizon: int) -> int:
     """The least cap that implications alone do not refute: on real railways, often the optimum.
 
-    It is above `horizon` only if no plan exists at all.
+    It is above `horizon` only if no plan exists at all. A huge graph may get a lower answer.
     """
+    work_limit = search.work + 10 * SLICE
 
     def refutes(cap: int) -> bool:
         search.set_cap(cap)
@@ -24,9 +25,9 @@ def root_bound(search: Search, horizon: int) -> int:
         return 0
     low = cap = min(max(1, -(-search.two_train_bound() >> TICK_BITS)), horizon + 1)
     leap = max(FIRST_LEAP, low // 2)
-    while low <= horizon and refutes(cap):
+    while low <= horizon and search.work < work_limit and refutes(cap):
         low, cap, leap = cap + 1, min(cap + leap, horizon), 2 * leap
-    while low < cap:
+    while low < cap and search.work < work_limit:
         middle = (low + cap) // 2
         low, cap = (middle + 1, cap) if refutes(middle) else (low, middle)
     return low
@@ -45,7 +46,7 @@ class Caps:
 
     def __post_init__(self) -> None:
         self.cap = self.bound
-        self._leap = max(FIRST_LEAP, self.bound // 4)
+        self._leap = self._first_leap()
         self._just_below = False
         self._give_ups = 0
 
@@ -74,18 +75,22 @@ class Caps:
         turn = self._give_ups % 4
         if turn == 0:
             self.patience *= 2
-            self._leap = max(FIRST_LEAP, self.bound // 4)
+            self._leap = self._first_leap()
             self.cap = self.bound
         elif self.value is None:
-            self._leap *= 2
+            self._leap = min(4 * self._leap, self.horizon)
             self._move()
         else:
             self.cap = self.bound + (self.value - 1 - self.bound) * (3, 4, 1)[turn - 1] // 4
 
+    def _first_leap(self) -> int:
+        """Short, because a cap near the optimum implies the most and is decided soonest."""
+        return max(FIRST_LEAP, self.bound // 20)
+
     def _move(self) -> None:
         if self.value is None:
             self.cap = min(self.bound + self._leap, self.horizon)
-            self._leap *= 2
+            self._leap += self._leap // 2
         elif self._just_below:
             self.cap = self.value - 1
         else:

@@ -15,20 +15,15 @@ import platformdirs
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_INTERNAL = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-
 
 def kernel(function: Function) -> Function:
-    """For code that only other kernels call, and that allocates nothing.
-
-    Without reference counts, a call that passes the state is about twenty times cheaper.
-    """
-    return cast(Function, numba.njit(_nrt=False, **_INTERNAL)(function))
+    """For code that only other kernels call, and that allocates nothing."""
+    return _internal(function, _nrt=False)
 
 
 def allocating_kernel(function: Function) -> Function:
     """For code that only other kernels call, and that makes arrays."""
-    return cast(Function, numba.njit(_nrt=True, **_INTERNAL)(function))
+    return _internal(function, _nrt=True)
 
 
 def entry_point(function: Function) -> Function:
@@ -39,6 +34,20 @@ def entry_point(function: Function) -> Function:
 def allocating_entry_point(function: Function) -> Function:
     """For an entry point that makes arrays of its own."""
     return _cached(function, _nrt=True)
+
+
+def _internal(function: Function, **options: bool) -> Function:
+    jit = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy", **options)
+    compiled: Any = jit(function)
+    if compiled is not function:
+        # One signature a kernel: numba would compile it again for each constant and each int32.
+        template = compiled.get_call_template
+        compiled.get_call_template = lambda kinds, named: template(tuple(map(_wide, kinds)), named)
+    return cast(Function, compiled)
+
+
+def _wide(kind: numba.types.Type) -> numba.types.Type:
+    return numba.int64 if isinstance(kind, numba.types.Integer) else kind
 
 
 def _cached(function: Function, **options: bool) -> Function:

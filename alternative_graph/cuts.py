@@ -1,16 +1,17 @@
-"""Turning a positive cycle of paths into the clause that one of them must be shorter.
+"""Turning a positive cycle into the demand that one of its segments be shorter.
 
-The lags of a real schedule add up to zero around any cycle. So where paths of lengths w add up to an
-excess E > 0, and shares s add up to less than E, some path's lag is at most w - 1 - s. That holds
-for every schedule; what the cut adds is the duty to choose.
+The lags of a real schedule add up to zero around any cycle, so no schedule gives every segment of a
+positive cycle its full length. That is true whatever the areas do; what a cut adds is the duty to
+choose a segment. Capping at exactly the length less one tick lets cuts share their literals, and
+makes a failed cap stand for the whole path.
 """
 
 import numpy as np
 
 from alternative_graph.clauses import add_distinct
-from alternative_graph.compilation import allocating_entry_point, kernel
+from alternative_graph.compilation import allocating_entry_point, entry_point, kernel
 from alternative_graph.graph import ORIGIN
-from alternative_graph.state import NONE, ROOT, State
+from alternative_graph.state import NONE, ROOT, TRUE, State
 from alternative_graph.trail import backtrack
 from alternative_graph.variables import lag_literal
 from scenarios.problem import Ints
@@ -33,57 +34,42 @@ def least_lag(s: State, source: int, target: int) -> int:
     return least
 
 
-@allocating_entry_point
-def add_cuts(
-    s: State, sizes: Ints, source: Ints, target: Ints, weight: Ints, owner: Ints
-) -> None:
-    """One cut for each cycle. Its arcs come against its direction, each with its `owner`.
+@kernel
+def add_cap(s: State, source: int, target: int, length: int, owner: int) -> None:
+    """Offer the cut being made a cap on this segment, unless it cannot be any shorter."""
+    if length > least_lag(s, source, target):
+        member = s.cuts[s.now.cuts]
+        member.literal = lag_literal(s, source, target, length) ^ 1
+        member.owner, member.chosen = owner, False
+        s.now.cuts += 1
 
-    The state has room for a lag and two clauses for each arc, and for a clause for each cycle.
+
+@entry_point
+def add_cuts(s: State, sizes: Ints, source: Ints, target: Ints, weight: Ints, owner: Ints) -> None:
+    """One cut for each cycle, whose arcs come against its direction. Each arc may need a lag.
+
+    Consecutive arcs of one owner form a segment. The segment that ends at the origin, a missed
+    deadline, is the first choice, and the others follow backward in time.
     """
     backtrack(s, ROOT)
-    begin, end, length, whose, room = np.empty((5, len(source)), np.int64)
     first = 0
     for size in sizes:
-        # Consecutive arcs of one owner form one segment; the origin always ends one.
         turn = 0
         for step in range(size):
-            arc = first + step
-            if target[arc] == ORIGIN or owner[arc] != owner[first + (step - 1) % size]:
+            if target[first + step] == ORIGIN:
                 turn = step
                 break
-        count = excess = 0
-        for step in range(size):
-            arc = first + (turn + step) % size
-            if count == 0 or owner[arc] != whose[count - 1] or target[arc] == ORIGIN or s.now.option_c:
-                end[count], whose[count], length[count] = target[arc], owner[arc], 0
-                count += 1
-            begin[count - 1] = source[arc]
-            length[count - 1] += weight[arc]
-            excess += weight[arc]
-        first += size
-
-        total_room = 0.0
-        for segment in range(count):
-            room[segment] = length[segment] - least_lag(s, begin[segment], end[segment])
-            excess += max(0, -room[segment])
-            total_room += max(0, room[segment])
+            if owner[first + step] != owner[first + (step - 1) % size]:
+                turn = step
         cut = s.now.cuts
-        while True:
-            widest = 0
-            for segment in range(count):
-                if room[segment] > room[widest]:
-                    widest = segment
-            if room[widest] <= 0:
-                break
-            # Rounding must never lift the shares' sum to the excess.
-            share = int((excess - 1) * (room[widest] / total_room) * (1 - 1e-12))
-            cap = length[widest] - 1 - share
-            member = s.cuts[s.now.cuts]
-            member.literal = lag_literal(s, end[widest], begin[widest], -cap)
-            member.owner, member.chosen = whose[widest], False
-            s.now.cuts += 1
-            room[widest] = 0
+        end, length = target[first + turn], 0
+        for step in range(size):
+            arc, before = first + (turn + step) % size, first + (turn + step + 1) % size
+            length += weight[arc]
+            if step == size - 1 or owner[before] != owner[arc]:
+                add_cap(s, source[arc], end, length, owner[arc])
+                end, length = source[arc], 0
+        first += size
         for index in range(cut, s.now.cuts):
             s.cuts[index].end = s.now.cuts
             s.learned[index - cut] = s.cuts[index].literal
@@ -92,19 +78,23 @@ def add_cuts(
 
 @allocating_entry_point
 def chosen_caps(s: State) -> tuple[Ints, Ints]:
-    """The arc and the owner of one true literal of each cut, that of last time if it can be."""
+    """The arc and the owner of one true literal of each cut, the newest cut first.
+
+    A cut keeps its choice of last time if it can, so that fewer areas have to search again.
+    """
     arcs, owners = np.empty((2, s.now.cuts), np.int64)
-    count = start = 0
-    while start < s.now.cuts:
-        choice = NONE
-        for index in range(start, s.cuts[start].end):
+    count, end = 0, s.now.cuts
+    while end > 0:
+        choice, start = NONE, end
+        while start > 0 and s.cuts[start - 1].end == end:
+            start -= 1
+        for index in range(start, end):
             member = s.cuts[index]
-            if s.truth[member.literal] > 0 and (choice == NONE or member.chosen):
+            if s.truth[member.literal] == TRUE and (choice == NONE or member.chosen):
                 choice = index
             member.chosen = False
         member = s.cuts[choice]
         member.chosen = True
         arcs[count], owners[count] = s.literals[member.literal].first_arc, member.owner
-        count += 1
-        start = member.end
+        count, end = count + 1, start
     return arcs[:count], owners[:count]

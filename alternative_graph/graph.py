@@ -54,6 +54,8 @@ class Arcs:
 
     @classmethod
     def join(cls, parts: list[Self]) -> Self:
+        if len(parts) < 2:
+            return parts[0] if parts else cls.none()
         return cls(
             np.concatenate([part.source for part in parts]),
             np.concatenate([part.target for part in parts]),
@@ -122,7 +124,7 @@ class Graph:
         return int((by_resource**2).sum() - (by_train**2).sum()) // 2
 
     def part(self, nodes: Ints, occupations: Ints, links: Ints) -> "Graph":
-        """The graph on some ascending nodes, the origin among them, with the runs between summed."""
+        """The graph on some ascending nodes, the origin first. Runs between them are summed."""
         number = np.full(self.node_count, -1)
         number[nodes] = np.arange(len(nodes))
         whole, held = self.nodes, self.occupations

@@ -2,9 +2,9 @@
 
 from alternative_graph.clauses import store
 from alternative_graph.compilation import kernel
-from alternative_graph.explain import explain
+from alternative_graph.explain import blame, explain
 from alternative_graph.pairs import make_stale
-from alternative_graph.state import ASSUMED, NONE, ROOT, State
+from alternative_graph.state import NONE, ROOT, State
 from alternative_graph.trail import assign, backtrack
 
 ACTIVITY_DECAY = 0.95
@@ -38,6 +38,15 @@ def decay(s: State) -> None:
 
 
 @kernel
+def last_marked(s: State, before: int) -> int:
+    """The last place on the trail before `before` whose variable this dead end has marked."""
+    position = before - 1
+    while s.variables[s.trail[position] >> 1].mark != s.now.dead_ends:
+        position -= 1
+    return position
+
+
+@kernel
 def resolve_to_uip(s: State) -> int:
     """Fill `learned` with a clause that has just its first literal on this level; give its size."""
     now = s.now
@@ -56,9 +65,7 @@ def resolve_to_uip(s: State) -> int:
                 else:
                     s.learned[size] = literal ^ 1
                     size += 1
-        position -= 1
-        while s.variables[s.trail[position] >> 1].mark != now.dead_ends:
-            position -= 1
+        position = last_marked(s, position)
         pending -= 1
         if pending == 0:
             s.learned[0] = s.trail[position] ^ 1
@@ -92,7 +99,6 @@ def drop_implied(s: State, size: int) -> int:
 def learn(s: State, level: int) -> None:
     """Learn from the dead end in `reason`, jump back, and set the literal that then follows."""
     now = s.now
-    # The trail alone matters here: bounds that an explanation reads stay in the history.
     backtrack(s, level)
     size = drop_implied(s, resolve_to_uip(s))
     jump, glue = ROOT, 1
@@ -111,20 +117,27 @@ def learn(s: State, level: int) -> None:
 
 
 @kernel
-def trace_assumptions(s: State) -> None:
-    """Append to `learned[:failed]` the assumptions that the literals in `reason` rest on."""
+def refuse_assumption(s: State) -> None:
+    """The next assumption is false: list the earlier ones that make it so, then it, and drop it."""
     now = s.now
-    position = s.levels[ASSUMED].trail if now.level > ASSUMED else now.trail
+    now.dead_ends += 1
+    now.reason = 0
+    blame(s, s.assumptions[now.assumed] ^ 1)
+    pending, position = 0, now.trail
     while True:
         for index in range(now.reason):
-            s.variables[s.reason[index] >> 1].mark = now.dead_ends
-        position -= 1
-        while position >= s.levels[ROOT].trail:
-            if s.variables[s.trail[position] >> 1].mark == now.dead_ends:
-                break
-            position -= 1
-        if position < s.levels[ROOT].trail:
-            return
-        if not explain(s, s.trail[position] >> 1):
-            s.learned[now.failed] = s.trail[position]
-            now.failed += 1
+            variable = s.variables[s.reason[index] >> 1]
+            if variable.level != ROOT and variable.mark != now.dead_ends:
+                variable.mark = now.dead_ends
+                pending += 1
+        if pending == 0:
+            break
+        position = last_marked(s, position)
+        pending -= 1
+        number = s.trail[position] >> 1
+        if not explain(s, number):
+            s.refusals[now.refusals] = s.levels[s.variables[number].level - 1].assumed
+            now.refusals += 1
+    s.refusals[now.refusals], s.refusals[now.refusals + 1] = now.assumed, NONE
+    now.refusals += 2
+    s.assumptions[now.assumed] = NONE

@@ -3,17 +3,19 @@
 from alternative_graph.branch import most_urgent_conflict, preferred_side, unmet_cut_literal
 from alternative_graph.clauses import forget
 from alternative_graph.compilation import entry_point, kernel
-from alternative_graph.explain import blame
-from alternative_graph.learn import deepest_level, learn, trace_assumptions
+from alternative_graph.learn import deepest_level, learn, refuse_assumption
 from alternative_graph.pairs import scan
 from alternative_graph.propagate import forbid_misfits, propagate
-from alternative_graph.state import ASSUMED, FALSE, NONE, OPEN, ROOT, State, has_room
+from alternative_graph.state import FALSE, NONE, OPEN, ROOT, State, has_room
 from alternative_graph.trail import assign, backtrack, open_level
 
 FEASIBLE, INFEASIBLE, UNDECIDED, OUT_OF_ROOM = range(4)
 
 RESTART_UNIT = 50
 """Dead ends between restarts, times the Luby sequence."""
+
+CLAUSE_MEMORY = 2000
+"""Dead ends for which an unused clause is kept, at the least."""
 
 
 @kernel
@@ -30,38 +32,60 @@ def luby(index: int) -> int:
 
 @kernel
 def restart(s: State) -> None:
+    """Take back all decisions, and now and then forget the clauses that have not served."""
     now = s.now
     now.restarts += 1
-    now.next_restart = now.dead_ends + now.option_b * luby(now.restarts)
-    if now.dead_ends < now.clause_limit:
-        backtrack(s, ASSUMED)
-        return
-    backtrack(s, ROOT)
-    span = 2000 + now.dead_ends // 20
-    forget(s, now.dead_ends - span)
-    now.clause_limit = now.dead_ends + span
+    now.next_restart = now.dead_ends + RESTART_UNIT * luby(now.restarts)
+    if now.dead_ends >= now.next_forgetting:
+        backtrack(s, ROOT)
+        memory = CLAUSE_MEMORY + now.dead_ends // 20
+        forget(s, now.dead_ends - memory)
+        now.next_forgetting = now.dead_ends + memory
+    level = ROOT
+    while level < now.level and s.levels[level].assumed < len(s.assumptions):
+        level += 1
+    backtrack(s, level)
 
 
 @kernel
-def refuse(s: State) -> int:
-    """Name the assumptions behind the dead end in `reason`, and return to the root."""
-    if s.now.level > ROOT:
-        trace_assumptions(s)
-    backtrack(s, ROOT)
-    if s.now.failed == 0:
-        s.now.refuted = True
-    return INFEASIBLE
+def take_assumption(s: State) -> None:
+    literal = s.assumptions[s.now.assumed]
+    if literal != NONE and s.truth[literal] == FALSE:
+        refuse_assumption(s)
+    elif literal != NONE and s.truth[literal] == OPEN:
+        open_level(s)
+        assign(s, literal, NONE)
+    s.now.assumed += 1
+
+
+@kernel
+def branch(s: State) -> bool:
+    """Move towards meeting the cuts, then towards ending the conflicts. False if none is left."""
+    literal = unmet_cut_literal(s)
+    if literal == NONE:
+        if s.now.moved + s.now.stale > 0:
+            scan(s)
+            return True
+        variable = most_urgent_conflict(s)
+        if variable == NONE:
+            return False
+        literal = preferred_side(s, variable)
+    # A pair made deep in the search may have missed an implication that holds here.
+    forbid_misfits(s, literal >> 1)
+    if s.truth[literal] == OPEN:
+        open_level(s)
+        assign(s, literal, NONE)
+    return True
 
 
 @entry_point
 def search(s: State, work_limit: int) -> int:
     """Search on from where the last call stopped, until `work` reaches the limit.
 
-    FEASIBLE leaves the schedule in the heads. INFEASIBLE leaves the assumptions that it used in
-    `learned[:failed]`. After OUT_OF_ROOM, grow the state and call again.
+    FEASIBLE leaves a schedule in the heads that meets every assumption not listed in `refusals`.
+    INFEASIBLE rests on no assumption. After OUT_OF_ROOM, make room and call again.
     """
     now = s.now
-    now.failed = 0
     while not now.refuted:
         if not has_room(s):
             return OUT_OF_ROOM
@@ -70,45 +94,19 @@ def search(s: State, work_limit: int) -> int:
                 backtrack(s, now.level - 1)
                 return OUT_OF_ROOM
             now.dead_ends += 1
-            level = deepest_level(s) if now.level > ROOT else ROOT
-            if level <= ASSUMED:
-                return refuse(s)
-            learn(s, level)
-        elif now.level == ROOT:
-            if not scan(s):
-                return OUT_OF_ROOM
-            if now.propagated == now.trail:
-                open_level(s)
-                now.assumed = 0
-        elif now.assumed < now.assumptions:
-            literal = s.assumptions[now.assumed]
-            now.assumed += 1
-            if s.truth[literal] == OPEN:
-                assign(s, literal, NONE)
-            elif s.truth[literal] == FALSE:
-                now.dead_ends += 1
-                s.learned[0], now.failed = literal, 1
-                blame(s, literal ^ 1)
-                return refuse(s)
+            level = deepest_level(s)
+            if level == ROOT:
+                now.refuted = True
+            else:
+                learn(s, level)
+        elif now.level == ROOT and now.moved + now.stale > 0:
+            scan(s)
         elif now.work >= work_limit:
             return UNDECIDED
+        elif now.assumed < len(s.assumptions):
+            take_assumption(s)
         elif now.dead_ends >= now.next_restart:
             restart(s)
-        else:
-            literal = unmet_cut_literal(s)
-            if literal == NONE:
-                if not scan(s):
-                    return OUT_OF_ROOM
-                if now.propagated < now.trail:
-                    continue
-                variable = most_urgent_conflict(s)
-                if variable == NONE:
-                    return FEASIBLE
-                literal = preferred_side(s, variable)
-            # A pair made deep in the search may have missed an implication that holds here.
-            forbid_misfits(s, literal >> 1)
-            if s.truth[literal] == OPEN:
-                now.decisions += 1
-                open_level(s)
-                assign(s, literal, NONE)
+        elif not branch(s):
+            return FEASIBLE
     return INFEASIBLE

@@ -171,8 +171,8 @@ def scan_resource(s: State, number: int) -> bool:
 
 
 @kernel
-def scan(s: State) -> bool:
-    """Bring every resource's conflict up to date with the heads. False if out of room."""
+def scan(s: State) -> None:
+    """Bring the resources' conflicts up to date with the heads, as far as there is room."""
     now = s.now
     for index in range(now.moved):
         node = s.moved[index]
@@ -183,7 +183,6 @@ def scan(s: State) -> bool:
     while now.stale > 0:
         resource = s.stale[now.stale - 1]
         if not scan_resource(s, resource):
-            return False
+            return
         s.resources[resource].stale = False
         now.stale -= 1
-    return True

@@ -27,10 +27,14 @@ class FixedGraph:
     def compress(self, kept: Ints, head: Ints, latest: Ints) -> Compression:
         """The graph between the nodes `kept`, numbered by their place in it.
 
-        `head` and `latest` are every node's window, already carried along all arcs.
+        `head` and `latest` are every node's window, already carried along all arcs. No arc may be
+        negative, so that the order of the heads is an order of the paths.
         """
         arcs = self._arcs
-        lags = lags_between(kept, head, latest, self._run, arcs.source, arcs.target, arcs.weight)
+        order = np.argsort(head, kind="stable")
+        lags = lags_between(
+            kept, order, head, latest, self._run, arcs.source, arcs.target, arcs.weight
+        )
         return Compression(head[kept], latest[kept], Arcs(*lags))
 
 
@@ -79,46 +83,62 @@ def least_above(
 
 @allocating_entry_point
 def lags_between(
-    kept: Ints, head: Ints, latest: Ints, run: Ints, source: Ints, target: Ints, weight: Ints
+    kept: Ints,
+    order: Ints,
+    head: Ints,
+    latest: Ints,
+    run: Ints,
+    source: Ints,
+    target: Ints,
+    weight: Ints,
 ) -> tuple[Ints, Ints, Ints]:
-    """One sweep from each kept node, which ends at other kept nodes and where windows suffice."""
+    """One sweep through the nodes in `order` from each kept node.
+
+    A path is *direct* until it passes another kept node, and ends where the windows imply it. The
+    sweep ends with the last direct path; the others only serve to outdo direct ones.
+    """
     count = len(head)
     first, following = adjacency(count, source)
-    place, distance, reached, queue = np.empty((4, count), np.int64)
-    place[:] = NONE
-    distance[:] = UNBOUNDED
-    queued = np.zeros(count, np.bool_)
+    place, rank, distance, reached = np.empty((4, count), np.int64)
+    direct, waiting = np.zeros((2, count), np.bool_)
+    for position, node in enumerate(order):
+        place[node], rank[node], distance[node] = NONE, position, UNBOUNDED
     for index, node in enumerate(kept):
         place[node] = index
     found = [(0, 0, 0) for _ in range(0)]
     for start in kept:
-        distance[start] = 0
-        queue[0] = reached[0] = start
-        taken, added, reached_count = 0, 1, 1
-        while taken < added:
-            node = queue[taken % count]
-            taken += 1
-            queued[node] = False
+        position = rank[start]
+        distance[start], direct[start], waiting[position] = 0, True, True
+        reached[0] = start
+        reached_count = direct_waiting = 1
+        while direct_waiting > 0:
+            while not waiting[position]:
+                position += 1
+            node = order[position]
+            waiting[position] = False
+            direct_waiting -= direct[node]
+            is_direct = node == start or (direct[node] and place[node] == NONE)
             arc, ahead, gap = first[node], node + 1, run[node]
-            usable = gap != NO_RUN
             while True:
                 length = distance[node] + gap
-                if usable and length > distance[ahead] and latest[start] + length > head[ahead]:
+                if (
+                    gap != NO_RUN
+                    and latest[start] + length > head[ahead]
+                    and length + (is_direct and not direct[ahead]) > distance[ahead]
+                ):
                     if distance[ahead] == UNBOUNDED:
                         reached[reached_count] = ahead
                         reached_count += 1
-                    distance[ahead] = length
-                    if place[ahead] == NONE and not queued[ahead]:
-                        queued[ahead] = True
-                        queue[added % count] = ahead
-                        added += 1
+                    direct_waiting += is_direct - int(waiting[rank[ahead]] and direct[ahead])
+                    distance[ahead], direct[ahead], waiting[rank[ahead]] = length, is_direct, True
+                    position = min(position, rank[ahead])  # back only along a link of no length
                 if arc == NONE:
                     break
-                arc, ahead, gap, usable = following[arc], target[arc], weight[arc], True
+                arc, ahead, gap = following[arc], target[arc], weight[arc]
         for node in reached[:reached_count]:
-            if node != start and place[node] != NONE:
+            if direct[node] and node != start and place[node] != NONE:
                 found.append((place[start], place[node], distance[node]))
-            distance[node] = UNBOUNDED
+            distance[node], direct[node], waiting[rank[node]] = UNBOUNDED, False, False
     lags = np.empty((3, len(found)), np.int64)
     for index, lag in enumerate(found):
         lags[0, index], lags[1, index], lags[2, index] = lag

@@ -24,7 +24,8 @@ def load(s: State) -> None:
         s.bounds[bound].first_edge = NONE
     s.now.history = len(s.bounds)
     reach = 0
-    for held in s.occupations:
+    for number in range(len(s.occupations)):
+        held = s.occupations[number]
         reach = held.reach = max(reach, held.leave)
         held.first_pair = NONE
         held.train = s.nodes[held.enter].train
@@ -33,12 +34,14 @@ def load(s: State) -> None:
         s.nodes[held.leave].first_touch += 1
     # Counts become ends, and filling from the back then turns them into starts.
     total = 0
-    for resource in s.resources:
+    for number in range(len(s.resources)):
+        resource = s.resources[number]
         total += resource.first_slot
         resource.first_slot = resource.end_slot = total
         resource.conflict = NONE
     total = 0
-    for row in s.nodes:
+    for node in range(len(s.nodes)):
+        row = s.nodes[node]
         total += row.first_touch
         row.first_touch = row.end_touch = total
     for number in range(len(s.occupations) - 1, -1, -1):
@@ -75,8 +78,8 @@ def set_cap(s: State, cap: int) -> None:
     backtrack(s, ROOT)
     loosened = cap > now.cap
     now.cap = cap
-    now.restarts = 0
-    now.next_restart = now.dead_ends + now.option_b
+    now.restarts = now.assumed = 0
+    now.next_restart = now.dead_ends
     if loosened:
         now.refuted = False
         now.cuts = 0
@@ -108,14 +111,18 @@ def narrow(s: State, nodes: Ints, head: Ints, latest: Ints) -> None:
 
 
 @entry_point
-def make_lags(s: State, source: Ints, target: Ints, weight: Ints, literals: Ints) -> None:
+def assume(s: State, source: Ints, target: Ints, weight: Ints, literals: Ints) -> None:
+    """Fill in the arcs' literals, which the caller makes the new `assumptions`."""
     backtrack(s, ROOT)
+    s.now.assumed = s.now.refusals = 0
     for index in range(len(literals)):
         literals[index] = lag_literal(s, source[index], target[index], weight[index])
 
 
 @entry_point
-def add_facts(s: State, source: Ints, target: Ints, weight: Ints, valid_to: int, new: Flags) -> None:
+def add_facts(
+    s: State, source: Ints, target: Ints, weight: Ints, valid_to: int, new: Flags
+) -> None:
     """Take arcs that hold under every cap up to `valid_to`, and flag those that are news."""
     backtrack(s, ROOT)
     for index in range(len(new)):

@@ -5,13 +5,10 @@ from enum import Enum
 import numpy as np
 
 from alternative_graph import cuts, loop, root, selection
-from alternative_graph.graph import TICK_BITS, Arcs, Compression, Flags, Graph
+from alternative_graph.graph import TICK_BITS, Arcs, Flags, Graph
 from alternative_graph.paths import FixedGraph
-from alternative_graph.state import ANY_CAP, NONE, ROOT, grown, new_state
+from alternative_graph.state import ANY_CAP, NONE, ROOT, make_room, new_state
 from scenarios.problem import Ints
-import os
-OPT = {k: int(os.environ.get(k, v)) for k, v in dict(A=0, B=50, C=0, D=0).items()}
-
 
 SLICE = 2_000_000
 """Steps of search between two looks at the clock: some tens of milliseconds at most."""
@@ -31,6 +28,7 @@ class Search:
 
     def __init__(self, graph: Graph, cap: int, seed: int = 0) -> None:
         self.graph = graph
+        self._seed, self._shakes = seed, 0
         s = self._state = new_state(graph)
         for column in ("train", "earliest", "deadline", "due"):
             s.nodes[column] = getattr(graph.nodes, column)
@@ -38,7 +36,6 @@ class Search:
             s.occupations[column] = getattr(graph.occupations, column)
         s.bounds["run"][::2] = graph.nodes.run
         s.now["cap"], s.now["bump"] = NONE, 1.0
-        s.now["option_a"], s.now["option_b"], s.now["option_c"], s.now["option_d"] = OPT.values()
         root.load(s)
         self.set_cap(cap)
         self.add_facts(graph.links, ANY_CAP)
@@ -61,6 +58,15 @@ class Search:
         """Raising the cap also drops all cuts and all windows given to `narrow`."""
         root.set_cap(self._state, cap)
 
+    def shake(self) -> None:
+        """Drop the cuts and the saved sides and stir the activities, to dive elsewhere next."""
+        self._shakes += 1
+        s, random = self._state, np.random.default_rng([self._seed, self._shakes])
+        root.retreat(s)
+        s.now["cuts"] = s.now["met_cuts"] = 0
+        s.variables["saved"] = NONE
+        s.variables["activity"] *= random.uniform(0.1, 1.0, len(s.variables))
+
     def narrow(self, nodes: Ints, head: Ints, latest: Ints) -> None:
         root.narrow(self._state, nodes, head, latest)
 
@@ -68,45 +74,46 @@ class Search:
         """Take arcs that hold up to the cap `valid_to`. Returns which of them were news."""
         new = np.zeros(len(arcs), np.bool_)
         if count := len(arcs):
-            self._state = grown(self._state, count, clauses=3 * count, members=5 * count)
+            make_room(self._state, lags=count)
             root.add_facts(self._state, arcs.source, arcs.target, arcs.weight, valid_to, new)
         return new
 
     def add_nogoods(self, sizes: Ints, arcs: Ints) -> None:
         """Take sets of arc numbers that cannot all hold under the present cap."""
-        self._state = grown(self._state, clauses=len(sizes), members=len(arcs))
+        make_room(self._state, lags=len(arcs))
         root.add_nogoods(self._state, sizes, arcs)
 
     def add_cuts(self, sizes: Ints, cycles: Arcs, owner: Ints) -> None:
         """For each positive cycle, demand a cap on one of its owners' segments."""
-        count = len(cycles)
-        s = self._state = grown(self._state, count, 3 * count, members=5 * count, cuts=count)
-        cuts.add_cuts(s, sizes, cycles.source, cycles.target, cycles.weight, owner)
+        make_room(self._state, lags=len(cycles))
+        cuts.add_cuts(self._state, sizes, cycles.source, cycles.target, cycles.weight, owner)
 
-    def literals_of(self, arcs: Arcs) -> Ints:
-        """A literal for each arc, to pass to `assume`."""
-        literals = np.empty(len(arcs), np.int64)
-        if count := len(arcs):
-            self._state = grown(self._state, count, clauses=2 * count, members=4 * count)
-            root.make_lags(self._state, arcs.source, arcs.target, arcs.weight, literals)
-        return literals
-
-    def assume(self, literals: Ints) -> None:
-        """Search under these literals from now on."""
-        root.retreat(self._state)
-        self._state = self._state._replace(assumptions=literals)
-        self._state.now["assumptions"] = len(literals)
+    def assume(self, arcs: Arcs) -> None:
+        """Search under these arcs from now on, or as many of them as hold together."""
+        s, literals = self._state, np.empty(len(arcs), np.int64)
+        make_room(s, lags=len(arcs))
+        root.assume(s, arcs.source, arcs.target, arcs.weight, literals)
+        s.assumptions = literals
 
     def run(self, budget: int) -> Outcome:
         """Search on for about `budget` more steps."""
         limit = self.work + budget
         while (outcome := loop.search(self._state, limit)) == loop.OUT_OF_ROOM:
-            self._state = grown(self._state)
+            make_room(self._state)
         return Outcome(outcome)
 
-    def failed_assumptions(self) -> Ints:
-        """After INFEASIBLE: assumed literals that cannot all hold. None if the cap is refuted."""
-        return self._state.learned[: self._state.now["failed"]].copy()
+    def take_refusals(self) -> tuple[Ints, Ints]:
+        """The sets of assumed arcs found not to hold together: their sizes, and their places.
+
+        The search has gone on without the last arc of each.
+        """
+        s = self._state
+        listed = s.refusals[: s.now["refusals"]]
+        s.now["refusals"] = 0
+        ends = np.flatnonzero(listed == NONE)
+        sizes = ends.copy()
+        sizes[1:] -= ends[:-1] + 1
+        return sizes, listed[listed != NONE]
 
     def heads(self) -> Ints:
         """After FEASIBLE: the schedule."""
@@ -116,7 +123,9 @@ class Search:
         """After FEASIBLE: the graph with the schedule's orders, and without the assumptions."""
         orders = Arcs(*selection.schedule_arcs(self._state))
         links = self.graph.links
-        return FixedGraph(self.graph.nodes.run, Arcs.join([orders, links]) if len(links) else orders)
+        return FixedGraph(
+            self.graph.nodes.run, Arcs.join([orders, links]) if len(links) else orders
+        )
 
     def chosen_caps(self) -> tuple[Ints, Ints]:
         """After FEASIBLE: the number of the arc that meets each cut, and its owner."""
@@ -126,7 +135,8 @@ class Search:
         """After FEASIBLE: the numbers of the alternative arcs that were selected."""
         s = self._state
         arcs = selection.selected_arcs(s, False)
-        return arcs[s.variables["resource"][s.edges["literal"][2 * arcs] >> 1] != NONE]
+        is_order: Flags = s.variables["resource"][s.edges["literal"][2 * arcs] >> 1] != NONE
+        return arcs[is_order]
 
     def arcs(self, numbers: Ints) -> Arcs:
         return Arcs(*selection.arc_ends(self._state, numbers))
@@ -142,24 +152,25 @@ class Search:
         return int(s.now["trail"] if s.now["level"] == ROOT else s.levels[ROOT]["trail"])
 
     def root_graph(self) -> FixedGraph:
-        """The arcs that every schedule within the cap keeps."""
+        """The forward arcs that every schedule within the cap keeps."""
         arcs = self.arcs(selection.selected_arcs(self._state, True))
-        return FixedGraph(self.graph.nodes.run, arcs)
+        return FixedGraph(self.graph.nodes.run, arcs.take(arcs.weight >= 0))
 
     def call_each_kernel(self) -> None:
         """With nothing to do, so that all are loaded."""
         none = np.zeros(0, np.int64)
         root.add_facts(self._state, none, none, none, 0, np.zeros(0, np.bool_))
-        root.make_lags(self._state, none, none, none, none)
         self.narrow(none, none, none)
         self.add_nogoods(none, none)
         self.add_cuts(none, Arcs.none(), none)
-        self.assume(none)
+        self.assume(Arcs.none())
         self.run(0)
+        root.retreat(self._state)
         self.chosen_caps()
         self.two_train_bound()
 
     def two_train_bound(self) -> int:
+        """The largest delay, in ticks, that any one pair made so far causes in its better order."""
         return selection.two_train_bound(self._state)
 
 

@@ -13,7 +13,8 @@ def schedule_arcs(s: State) -> tuple[Ints, Ints, Ints]:
     """The complete selection of a conflict-free schedule: each train to the next on a resource."""
     source, target, weight = np.empty((3, len(s.slots)), np.int64)
     count = 0
-    for resource in s.resources:
+    for number in range(len(s.resources)):
+        resource = s.resources[number]
         follower = NONE
         for index in range(resource.end_slot - 2, resource.first_slot - 1, -1):
             slot, behind = s.slots[index], s.slots[index + 1]
@@ -31,8 +32,9 @@ def selected_arcs(s: State, at_root: bool) -> Ints:
     end = s.levels[ROOT].trail if at_root and s.now.level > ROOT else s.now.trail
     arcs = np.empty(s.now.arcs, np.int64)
     count = 0
-    for literal in s.trail[:end]:
-        for arc in range(s.literals[literal].first_arc, s.literals[literal].end_arc):
+    for index in range(end):
+        literal = s.literals[s.trail[index]]
+        for arc in range(literal.first_arc, literal.end_arc):
             arcs[count] = arc
             count += 1
     return arcs[:count]
@@ -56,11 +58,15 @@ def two_train_bound(s: State) -> int:
         if s.variables[variable].resource == NONE:
             continue
         better = NEVER_DUE
-        for literal in s.literals[2 * variable : 2 * variable + 2]:
+        for side in range(2):
+            literal = s.literals[2 * variable + side]
             delay = 0
             for arc in range(literal.first_arc, literal.end_arc):
                 edge = s.edges[2 * arc]
-                source, target = s.nodes[s.edges[2 * arc + 1].target >> 1], s.nodes[edge.target >> 1]
+                source, target = (
+                    s.nodes[s.edges[2 * arc + 1].target >> 1],
+                    s.nodes[edge.target >> 1],
+                )
                 time = source.earliest + edge.weight
                 delay = max(delay, time - target.due if time <= target.deadline else NEVER_DUE)
             better = min(better, delay)

@@ -6,23 +6,21 @@ has two *edges* that pass bounds on: number 2 * arc carries heads forward, and 2
 tails backward. So one piece of code serves both directions, and `x ^ 1` is always the opposite.
 
 A *variable* is a choice between two sets of arcs, its *literals* 2 * variable and 2 * variable + 1.
-Level 0 of the trail is the root, level 1 holds all assumptions, and each decision opens a level.
+Level 0 of the trail is the root. Each assumption opens a level, and then each decision does.
 """
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from alternative_graph.compilation import kernel
 from alternative_graph.graph import Graph
-from scenarios.problem import Ints
-
-Table = NDArray[Any]
+from alternative_graph.tables import Tables
 
 NONE = -1
 TRUE, OPEN, FALSE = 1, 0, -1
-ROOT, ASSUMED = 0, 1
+ROOT = 0
 UNBOUNDED = -(1 << 61)
 ANY_CAP = 1 << 62
 LONGEST_RUN = 256
@@ -62,7 +60,6 @@ NODE = layout(
     "deadline",
     "due",
     "elapsed",  # the sum of the runs before it
-    "guide",  # its time in the schedule that the search keeps close to
     "first_touch",  # its resources are touched[first_touch:end_touch]
     "end_touch",
 )
@@ -97,7 +94,7 @@ VARIABLE = layout(
     "mark",
     activity=np.float64,
 )
-LEVEL = layout("trail", "history", "stamp")
+LEVEL = layout("trail", "history", "assumed", "stamp")  # the first three: where it ends
 CLAUSE = layout(
     "start",  # its literals are members[start:start + size], and the first two are watched
     "size",
@@ -125,144 +122,144 @@ NOW = layout(
     "stale",
     "contested",
     "reason",
-    "assumptions",
     "cuts",
-    "failed",
+    "refusals",
     # where the search stands
     "cap",
     "level",
     "propagated",  # trail literals whose consequences are drawn
-    "assumed",  # assumptions that are on the trail
+    "assumed",  # assumptions that are dealt with
     "met_cuts",  # leading cuts known to be met
     "valid_to",  # of the clause being learned
     "work",
     "dead_ends",
-    "decisions",
     "restarts",
     "next_restart",
-    "clause_limit",
-    "random",
-    "option_a", "option_b", "option_c", "option_d",
+    "next_forgetting",
     bump=np.float64,
     refuted=np.bool_,  # no schedule exists under this cap, whatever is assumed
-    guided=np.bool_,
     history_full=np.bool_,
 )
 
 
-class State(NamedTuple):
-    now: Any
-    nodes: Table
-    bounds: Table
-    edges: Table
-    history: Table
-    queue: Ints
-    occupations: Table
-    resources: Table
-    slots: Table
-    touched: Ints
-    moved: Ints
-    stale: Ints
-    contested: Ints
-    pairs: Table
-    variables: Table
-    literals: Table
-    truth: NDArray[np.int8]
-    trail: Ints
-    levels: Table
-    clauses: Table
-    watches: Table
-    members: Ints
-    reason: Ints
-    """True literals that together imply the one being explained, or a dead end."""
-    learned: Ints
-    """The clause being learned or added; after a refusal, the assumptions that failed."""
-    marked: Ints
-    assumptions: Ints
-    cuts: Table
+NUMBER = np.dtype(np.int64)
+ROW_TYPES = {
+    "now": NOW,
+    "nodes": NODE,
+    "bounds": BOUND,
+    "edges": EDGE,
+    "history": ENTRY,
+    "queue": NUMBER,  # of bounds to pass on; its length is a power of two
+    "occupations": OCCUPATION,
+    "resources": RESOURCE,
+    "slots": SLOT,
+    "touched": NUMBER,
+    "moved": NUMBER,  # nodes
+    "stale": NUMBER,  # resources
+    "contested": NUMBER,  # resources that may have a conflict
+    "pairs": PAIR,
+    "variables": VARIABLE,
+    "literals": LITERAL,
+    "truth": np.dtype(np.int8),  # of each literal
+    "trail": NUMBER,  # true literals
+    "levels": LEVEL,
+    "clauses": CLAUSE,
+    "watches": WATCH,
+    "members": NUMBER,
+    "reason": NUMBER,  # true literals that imply the one being explained, or a dead end
+    "learned": NUMBER,  # the clause being made
+    "assumptions": NUMBER,  # literals, or NONE once refused
+    "refusals": NUMBER,  # places in `assumptions`; NONE ends each set
+    "cuts": CUT_MEMBER,
+}
+
+
+class State(Tables, row_types=ROW_TYPES):
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> NDArray[Any]: ...
 
 
 def new_state(graph: Graph) -> State:
     """Empty tables of the right sizes; `root.load` fills them."""
     nodes, occupations = graph.node_count, len(graph.occupations)
     resources = int(graph.occupations.resource.max(initial=0)) + 1
-    variables = 1024
-
-    def numbers(count: int) -> Ints:
-        return np.zeros(count, np.int64)
-
     return State(
-        now=np.zeros(1, NOW)[0],
-        nodes=np.zeros(nodes, NODE),
-        bounds=np.zeros(2 * nodes, BOUND),
-        edges=np.zeros(16 * LONGEST_RUN + 2 * occupations, EDGE),
-        history=np.zeros(6 * nodes + 1024, ENTRY),
-        queue=numbers(1 << (2 * nodes).bit_length()),
-        occupations=np.zeros(occupations, OCCUPATION),
-        resources=np.zeros(resources, RESOURCE),
-        slots=np.zeros(occupations, SLOT),
-        touched=numbers(2 * occupations),
-        moved=numbers(nodes),
-        stale=numbers(resources),
-        contested=numbers(resources),
-        pairs=np.zeros(4 * LONGEST_RUN + occupations, PAIR),
-        variables=np.zeros(variables, VARIABLE),
-        literals=np.zeros(2 * variables, LITERAL),
-        truth=np.zeros(2 * variables, np.int8),
-        trail=numbers(variables),
-        levels=np.zeros(variables + 2, LEVEL),
-        clauses=np.zeros(variables, CLAUSE),
-        watches=np.zeros(2 * variables, WATCH),
-        members=numbers(8 * variables),
-        reason=numbers(2 * nodes + variables),
-        learned=numbers(variables),
-        marked=numbers(variables),
-        assumptions=numbers(0),
-        cuts=np.zeros(0, CUT_MEMBER),
+        {
+            "nodes": nodes,
+            "bounds": 2 * nodes,
+            "edges": 8 * LONGEST_RUN + occupations,
+            "history": 3 * nodes + 1024,
+            "queue": 1 << (2 * nodes).bit_length(),
+            "occupations": occupations,
+            "resources": resources,
+            "slots": occupations,
+            "touched": 2 * occupations,
+            "moved": nodes,
+            "stale": resources,
+            "contested": resources,
+            "pairs": 2 * LONGEST_RUN + occupations // 4,
+            "members": 2048,
+            "assumptions": 0,
+            "refusals": 2,
+            "cuts": 0,
+            **_for_variables(256, nodes),
+            **_for_clauses(256),
+        }
     )
+
+
+def _for_variables(count: int, nodes: int) -> dict[str, int]:
+    return {
+        "variables": count,
+        "literals": 2 * count,
+        "truth": 2 * count,
+        "trail": count,
+        "levels": count + 2,
+        "learned": count,
+        "reason": 2 * nodes + count,
+    }
+
+
+def _for_clauses(count: int) -> dict[str, int]:
+    return {"clauses": count, "watches": 2 * count}
 
 
 @kernel
 def has_room(s: State) -> bool:
-    """Whether one more variable and one more clause of any size fit."""
+    """Whether one more variable, clause and refusal of any size fit."""
     now = s.now
     return bool(
         now.variables + 2 < len(s.variables)
         and 2 * now.arcs + 4 * LONGEST_RUN <= len(s.edges)
         and now.pairs + LONGEST_RUN <= len(s.pairs)
         and now.clauses + 3 <= len(s.clauses)
+        and now.refusals + len(s.assumptions) < len(s.refusals)
         and now.members + now.variables + 8 <= len(s.members)
     )
 
 
-def grown(s: State, variables: int = 0, clauses: int = 0, members: int = 0, cuts: int = 0) -> State:
-    """The state with `has_room` true, even after that many more lags, clauses and members."""
+def make_room(s: State, lags: int = 0) -> None:
+    """Grow the tables so that `has_room` holds, even after adding that many lags.
+
+    Each lag may come with two implications, and be a member of a clause and of a cut.
+    """
     now = s.now
-    variables += now.variables
+    variables = now["variables"] + lags + 3
+    clauses = now["clauses"] + 3 * lags + 3
     needed = {
-        "variables": variables + 3,
-        "edges": 2 * now.arcs + 4 * (LONGEST_RUN + variables - now.variables),
-        "pairs": now.pairs + LONGEST_RUN,
-        "clauses": now.clauses + clauses + 3,
-        "members": now.members + members + variables + 8,
-        "cuts": now.cuts + cuts,
-        "history": len(s.history) + int(now.history_full),
+        "edges": 2 * now["arcs"] + 4 * (LONGEST_RUN + lags),
+        "pairs": now["pairs"] + LONGEST_RUN,
+        "members": now["members"] + 5 * lags + variables + 8,
+        "cuts": now["cuts"] + lags,
+        "refusals": now["refusals"] + len(s.assumptions) + 1,
+        "history": len(s.history) + int(now["history_full"]),
     }
-    now.history_full = False
-    sizes = {name: 2 * rows for name, rows in needed.items() if rows > len(getattr(s, name))}
-    if count := sizes.get("variables"):
-        sizes |= {"literals": 2 * count, "truth": 2 * count, "levels": count + 2}
-        sizes |= {"trail": count, "learned": count, "marked": count}
-        sizes["reason"] = len(s.bounds) + count
-    if count := sizes.get("clauses"):
-        sizes["watches"] = 2 * count
-    if not sizes:
-        return s
-    return s._replace(**{name: _longer(getattr(s, name), rows) for name, rows in sizes.items()})
-
-
-def _longer(table: Table, rows: int) -> Table:
-    longer = np.zeros(rows, table.dtype)
-    # numpy copies records field by field; bytes are far quicker.
-    longer.view(np.uint8)[: table.nbytes] = table.view(np.uint8)
-    return longer
+    now["history_full"] = False
+    lengths = {name: 2 * rows for name, rows in needed.items() if rows > len(getattr(s, name))}
+    if variables > len(s.variables):
+        lengths |= _for_variables(2 * variables, len(s.nodes))
+    if clauses > len(s.clauses):
+        lengths |= _for_clauses(2 * clauses)
+    for name, length in lengths.items():
+        s.lengthen(name, length)

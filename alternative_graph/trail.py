@@ -50,6 +50,7 @@ def open_level(s: State) -> None:
     level = s.levels[s.now.level]
     level.trail = s.now.trail
     level.history = s.now.history
+    level.assumed = s.now.assumed
     s.now.level += 1
 
 
@@ -82,4 +83,5 @@ def backtrack(s: State, level: int) -> None:
             row.value = s.history[entry.previous].value
             note_move(s, entry.bound)
     s.now.history = kept
+    s.now.assumed = s.levels[level].assumed
     s.now.level = level

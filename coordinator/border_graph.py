@@ -51,9 +51,11 @@ class BorderGraph:
         lag_area = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
         # Taken in order of time, a cycle is caught where it starts and not at each train it delays.
         time = np.zeros(self._node_count, np.int64)
-        np.maximum.at(time, nodes, head)
+        time[nodes] = head
         order = np.argsort(time[lags.source], kind="stable")
-        arcs = Arcs.join([Arcs(origin, nodes, head), Arcs(nodes, origin, -latest), lags.take(order)])
+        arcs = Arcs.join(
+            [Arcs(origin, nodes, head), Arcs(nodes, origin, -latest), lags.take(order)]
+        )
         times, sizes, members = positive_cycles(
             self._node_count, arcs.source, arcs.target, arcs.weight
         )

@@ -68,7 +68,7 @@ def _homes(whole: Graph, owner: Ints) -> Ints:
 
 
 def _seen_nodes(whole: Graph, home: Ints, occupations: list[Ints]) -> Flags:
-    """An area sees both ends of its occupations, and of every fixed arc from a node at home in it."""
+    """An area sees both ends of its occupations, and of each fixed arc from a node homed in it."""
     held, train = whole.occupations, whole.nodes.train
     sees = np.zeros((len(occupations), whole.node_count), np.bool_)
     sees[:, ORIGIN] = True

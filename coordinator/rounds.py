@@ -27,7 +27,7 @@ class Rounds:
 
     def ask(self, requests: Sequence[Request], kind: type[Expected]) -> list[Expected]:
         """The answers in the areas' order, so that the search does not depend on who is faster."""
-        self.count += 1
+        self.count += bool(requests)
         for request in requests:
             self._link.send(request)
         answers: list[Expected] = []

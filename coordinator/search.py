@@ -22,9 +22,7 @@ from scenarios.division import Division
 from scenarios.problem import Ints, Problem
 
 HEARTBEAT_SECONDS = 0.1
-PROBE_BUDGET = 20 * SLICE
-ROUND_COST = SLICE // 20
-"""What a round counts for in a probe's budget, besides the searching in it."""
+PROBE_BUDGET = 150 * SLICE
 
 Step = tuple[int, int | None, Ints | None]
 """The bound, the best value, and the times of all nodes if that value is new."""
@@ -89,11 +87,11 @@ def _coordinated(region: Region, rounds: Rounds, caps: Caps, seed: int) -> Itera
     borders = BorderSearch(region.coordinator_graph, border_nodes, rounds, seed)
     while not caps.settled:
         borders.start(caps.cap)
-        limit = borders.work + ROUND_COST * rounds.count + PROBE_BUDGET * caps.patience
+        limit = borders.work + PROBE_BUDGET * caps.patience
         while (outcome := borders.step()) is Outcome.UNDECIDED:
             rounds.check_stop()
             yield caps.bound, caps.value, None
-            if borders.work + ROUND_COST * rounds.count > limit:
+            if borders.work > limit:
                 break
         times = None
         if isinstance(outcome, Joined):
@@ -103,6 +101,7 @@ def _coordinated(region: Region, rounds: Rounds, caps: Caps, seed: int) -> Itera
             caps.refuted()
         else:
             caps.gave_up()
+            borders.shake()
         yield caps.bound, caps.value, times
 
 

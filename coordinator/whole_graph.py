@@ -42,7 +42,7 @@ def build_whole_graph(problem: Problem, routes: Ints) -> WholeGraph:
     holds = np.zeros(problem.operation_count, np.bool_)
     holds[problem.uses.operation] = True
     stays = holds[problem.first_operation[1:] - 1]
-    stays_before = np.cumsum(stays) - stays
+    stays_before: Ints = np.cumsum(stays) - stays
     node = 1 + np.arange(len(routes)) + stays_before[problem.operations.train[routes]]
     node_of = np.full(problem.operation_count, NO_NODE)
     node_of[routes] = node

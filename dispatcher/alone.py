@@ -4,7 +4,7 @@ from alternative_graph.caps import Caps
 from alternative_graph.search import SLICE, Outcome, Search, delay_of
 from protocol.messages import AreaBest, Minimise
 
-PROBE_BUDGET = 4 * SLICE
+PROBE_BUDGET = 25 * SLICE
 
 
 class AloneSearch:
@@ -28,6 +28,7 @@ class AloneSearch:
                     caps.refuted()
                 case _ if search.work - self._probe_start > PROBE_BUDGET * caps.patience:
                     caps.gave_up()
+                    search.shake()
                 case _:
                     break
             self._probe_start = search.work

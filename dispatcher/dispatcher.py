@@ -4,7 +4,16 @@ from alternative_graph.caps import Caps, root_bound
 from alternative_graph.search import Search
 from dispatcher.alone import AloneSearch
 from dispatcher.constrained import ConstrainedSearch
-from protocol.messages import Answer, AreaBound, Assign, Constrain, Finish, Minimise, Request
+from protocol.messages import (
+    Answer,
+    AreaBound,
+    Assign,
+    Constrain,
+    Finish,
+    Minimise,
+    Request,
+    Resume,
+)
 
 
 class Dispatcher:
@@ -20,7 +29,10 @@ class Dispatcher:
             case Minimise():
                 return self._alone.improve(request)
             case Constrain():
-                return self._constrained.propose(request)
+                self._constrained.constrain(request)
+                return self._constrained.propose(request.area)
+            case Resume():
+                return self._constrained.propose(request.area)
             case Finish():
                 return self._constrained.finish(request)
 

@@ -1,11 +1,12 @@
 """Every message between the coordinator and a dispatcher. Each request has one kind of answer.
 
-| request    | answer      | when                                    |
-|------------|-------------|-----------------------------------------|
-| `Assign`   | `AreaBound` | first                                   |
-| `Minimise` | `AreaBest`  | while one area is the whole region      |
-| `Constrain`| `Proposal`  | each round of the search over borders   |
-| `Finish`   | `Times`     | when the areas' proposals form a plan   |
+| request     | answer      | when                                  |
+|-------------|-------------|---------------------------------------|
+| `Assign`    | `AreaBound` | first                                 |
+| `Minimise`  | `AreaBest`  | while one area is the whole region    |
+| `Constrain` | `Proposal`  | each round of the search over borders |
+| `Resume`    | `Proposal`  | after a proposal without a schedule   |
+| `Finish`    | `Times`     | when the areas' schedules form a plan |
 
 Caps, bounds and values are seconds; all other times are ticks. After `Assign`, a node is named by
 its place in the area's `border`, where place 0 is the origin.
@@ -59,9 +60,16 @@ class Constrain:
     area: int
     cap: int
     known: Compression
-    """What holds in every plan within the cap. Each lag is sent once a cap."""
-    constraints: Arcs | None
-    """None lets an undecided search go on."""
+    """What holds in every plan within the cap. Lags are sent only once."""
+    constraints: Arcs
+    """Where they cannot all be met, later ones are given up first."""
+
+
+@dataclass(frozen=True, eq=False)
+class Resume:
+    """Lets an undecided search under border constraints go on."""
+
+    area: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,5 +110,5 @@ class Times:
     times: Ints
 
 
-Request = Assign | Minimise | Constrain | Finish
+Request = Assign | Minimise | Constrain | Resume | Finish
 Answer = AreaBound | AreaBest | Proposal | Times

@@ -1,0 +1,21 @@
+import csv
+
+import pytest
+
+import railcoord
+
+SAMPLE = ["nor1_full_4", "nor3_2", "nor4_small_2", "smi_headway_10", "swi_2", "wab_small_4"]
+
+
+@pytest.mark.parametrize("areas", [1, 3, 5, 7])
+@pytest.mark.parametrize("name", SAMPLE)
+def test_the_known_optimum_is_proven(data, name, areas):
+    with (data / "values.csv").open() as values:
+        [optimum] = [
+            int(row["fixed_max_delay_optimum"])
+            for row in csv.DictReader(values)
+            if row["name"] == name
+        ]
+    file = data / "fixed-routes" / f"{name}.json"
+    result = railcoord.solve(file, objective="max-delay", areas=areas, time_limit=600)
+    assert (result.status, result.value, result.max_delay) == ("optimal", optimum, optimum)

@@ -1,0 +1,148 @@
+from itertools import count, pairwise
+from random import Random
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import coordinator.borders
+import coordinator.search
+import dispatcher.alone
+import dispatcher.constrained
+from cluster.desk import Desk
+from cluster.local_link import LocalLink
+from dispatcher.dispatcher import Dispatcher
+from protocol.messages import Assign
+from scenarios.checker import check
+from tests.brute_force import least_max_delay
+from tests.problems import as_problem, displib, operation, train
+from tests.railways import divided, random_division, random_line, random_problem, search_steps
+
+seeds = st.integers(0, 2**32)
+
+
+def assert_proves(problem, division, optimum):
+    steps = search_steps(problem, division)
+    last = steps[-1]
+    if optimum is None:
+        assert last.deadlock is not None
+        assert last.plan is None
+        return
+    assert (last.value, last.bound, last.deadlock) == (optimum, optimum, None)
+    assert all(earlier.bound <= later.bound for earlier, later in pairwise(steps))
+    for step in steps:
+        if step.plan is not None:
+            verdict = check(problem, step.plan)
+            assert (verdict.violations, verdict.max_delay) == ((), step.value)
+
+
+def by_name(problem, areas, **owner):
+    return divided(problem, [owner[name] for name in problem.resource_names], areas)
+
+
+@settings(max_examples=300)
+@given(seeds)
+def test_one_area_equals_brute_force(seed):
+    random = Random(seed)
+    problem = random_problem(random)
+    assert_proves(problem, random_division(random, problem, 1), least_max_delay(problem))
+
+
+@settings(max_examples=400)
+@given(seeds)
+def test_any_division_equals_brute_force(seed):
+    random = Random(seed)
+    problem = random_problem(random)
+    assert_proves(problem, random_division(random, problem), least_max_delay(problem))
+
+
+@settings(max_examples=40)
+@given(seeds)
+def test_divisions_of_a_busy_line_agree_with_one_area(seed):
+    random = Random(seed)
+    problem = random_line(random, trains=9, stations=6)
+    optimum = search_steps(problem, random_division(random, problem, 1))[-1].value
+    assert_proves(problem, random_division(random, problem), optimum)
+
+
+@pytest.mark.parametrize("areas", [1, 3])
+def test_tiny_budgets_only_slow_the_search(monkeypatch, areas):
+    """Searches are cut off and resumed all the time, and probes are given up."""
+    for module in (dispatcher.alone, dispatcher.constrained, coordinator.borders):
+        monkeypatch.setattr(module, "SLICE", 150)
+    monkeypatch.setattr(dispatcher.alone, "PROBE_BUDGET", 100)
+    monkeypatch.setattr(coordinator.search, "PROBE_BUDGET", 100_000)
+    for seed in range(40):
+        random = Random(seed)
+        problem = random_line(random, trains=5)
+        assert_proves(problem, random_division(random, problem, areas), least_max_delay(problem))
+
+
+def test_single_track_across_a_border_is_not_entered_from_both_ends():
+    # Each area alone would let its own train in first. One must wait for all 40 s of the other.
+    east = train(*(operation(10, name) for name in "abcd"))
+    west = train(*(operation(10, name) for name in "dcba"))
+    problem = as_problem(displib(east, west))
+    assert_proves(problem, by_name(problem, 2, a=0, b=0, c=1, d=1), 40)
+
+
+def test_a_deadlock_across_a_border_names_its_trains_and_sections():
+    def standing_on(first, *rest):
+        return train(operation(10, first, start_ub=0), *(operation(10, name) for name in rest))
+
+    bystander = standing_on("x", "y")
+    problem = as_problem(displib(standing_on(*"abcd"), bystander, standing_on(*"dcba")))
+    division = by_name(problem, 2, a=0, b=0, c=1, d=1, x=0, y=1)
+    deadlock = search_steps(problem, division)[-1].deadlock
+    assert (deadlock.trains, deadlock.sections) == (("0", "2"), tuple("abcd"))
+
+
+def test_a_train_that_comes_back_carries_its_delay_into_the_area():
+    # Held 20 s at b in the other area, the first train reaches c at 50, and not at 30.
+    tourer = train(*(operation(10, name) for name in "azbc"))
+    blocker = train(operation(40, "b", start_ub=0))
+    problem = as_problem(displib(tourer, blocker))
+    assert_proves(problem, by_name(problem, 2, a=0, z=1, b=1, c=0), 20)
+
+
+def test_an_area_without_trains_takes_part():
+    problem = as_problem(displib(train(operation(5, "a")), train(operation(7, "a"))))
+    assert_proves(problem, by_name(problem, 3, a=1), 5)
+
+
+def test_trains_of_no_duration_cannot_swap_across_a_border():
+    east = train(operation(0, "a", start_ub=0), operation(0, "b", start_lb=5))
+    west = train(operation(0, "b", start_ub=0), operation(0, "a", start_lb=5))
+    problem = as_problem(displib(east, west))
+    assert_proves(problem, by_name(problem, 2, a=0, b=1), None)
+
+
+@pytest.mark.parametrize("areas", [1, 3])
+def test_stopping_at_any_moment_leaves_a_valid_bound_and_plan(areas):
+    random = Random(5)
+    problem = random_line(random, trains=8, stations=4)
+    division = random_division(random, problem, areas)
+    optimum = search_steps(problem, division)[-1].value
+    assert optimum is not None
+    for looks in (0, 1, 2, 3, 5, 10, 20, 40, 80, 160):
+        clock = count()
+        last = search_steps(problem, division, lambda: next(clock) >= looks)[-1]  # noqa: B023
+        assert last.bound <= optimum
+        assert last.deadlock is None
+        assert last.plan is None or check(problem, last.plan).max_delay == last.value >= optimum
+
+
+def test_an_area_is_sent_only_its_own_part():
+    class Listening(LocalLink):
+        def send(self, request):
+            if isinstance(request, Assign):
+                resources[request.area] = set(request.graph.occupations.resource.tolist())
+            super().send(request)
+
+    resources = {}
+    problem = as_problem(displib(train(*(operation(10, name) for name in "abcdef"))))
+    search_steps(
+        problem, by_name(problem, 2, a=0, b=0, c=0, d=1, e=1, f=1), link=Listening(Desk(Dispatcher))
+    )
+    assert resources[0] | resources[1] == set(range(6))
+    assert resources[0] & resources[1] in ({2}, {3})
