@@ -33,9 +33,12 @@ def find_deadlock(problem: Problem, whole: Graph, should_stop: Callable[[], bool
     )
     sections = np.unique(held.resource[np.isin(train[held.enter], trains)])
     sections = _shrunk(sections, lambda rest: is_infeasible(trains, rest), should_stop)
+    services = len(problem.description.services) if problem.description else problem.train_count
+    closed = held.resource[np.isin(train[held.enter], trains[trains >= services])]
     return Deadlock(
-        tuple(problem.train_names[number] for number in trains),
+        tuple(problem.train_names[number] for number in trains[trains < services]),
         tuple(problem.resource_names[number] for number in sections),
+        tuple(problem.resource_names[number] for number in np.intersect1d(sections, closed)),
     )
 
 

@@ -11,6 +11,8 @@ class Deadlock:
 
     trains: tuple[str, ...]
     sections: tuple[str, ...]
+    closed: tuple[str, ...] = ()
+    """Those of the sections where a closure is in the way."""
 
 
 @dataclass(frozen=True)

@@ -12,23 +12,29 @@ if TYPE_CHECKING:
     from cluster.errors import RunError
     from coordinator.progress import Deadlock
     from railcoord.diagnosis import Diagnosis, doctor
+    from railcoord.exporting import Export, export
     from railcoord.inspection import Inspection, inspect
     from railcoord.reading import read
     from railcoord.result import Progress, Result, Stage, Status
     from railcoord.solving import solve
     from railcoord.verification import Verification, verify
+    from scenarios.conflicts import Conflict
     from scenarios.errors import InputError
     from scenarios.plan import Plan
+    from scenarios.plan_record import Milestone
     from scenarios.problem import Objective, Problem
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Check",
+    "Conflict",
     "Deadlock",
     "Diagnosis",
+    "Export",
     "InputError",
     "Inspection",
+    "Milestone",
     "Objective",
     "Plan",
     "Problem",
@@ -39,6 +45,7 @@ __all__ = [
     "Status",
     "Verification",
     "doctor",
+    "export",
     "inspect",
     "read",
     "solve",
@@ -50,13 +57,16 @@ _HOMES = {
     "cluster.errors": ("RunError",),
     "coordinator.progress": ("Deadlock",),
     "railcoord.diagnosis": ("Diagnosis", "doctor"),
+    "railcoord.exporting": ("Export", "export"),
     "railcoord.inspection": ("Inspection", "inspect"),
     "railcoord.reading": ("read",),
     "railcoord.result": ("Progress", "Result", "Stage", "Status"),
     "railcoord.solving": ("solve",),
     "railcoord.verification": ("Verification", "verify"),
+    "scenarios.conflicts": ("Conflict",),
     "scenarios.errors": ("InputError",),
     "scenarios.plan": ("Plan",),
+    "scenarios.plan_record": ("Milestone",),
     "scenarios.problem": ("Objective", "Problem"),
 }
 

@@ -9,13 +9,13 @@ from protocol.link import Link
 from railcoord.clock import Clock
 from railcoord.keeper import PlanKeeper
 from railcoord.options import Options
-from railcoord.reading import Source, is_stream, read
+from railcoord.outputs import Outputs
+from railcoord.reading import Source, files_among, is_stream, read
 from railcoord.result import OnProgress, Progress, Result, Stage, Status
 from railcoord.signals import StopFlag, interrupt
 from railcoord.splitting import split
 from railcoord.total_delay import least_total_delay
-from scenarios.files import require_writable
-from scenarios.problem import Objective, Problem
+from scenarios.problem import Objective
 from scenarios.routes import first_routes, has_route_choices
 
 PROGRESS_INTERVAL = 0.1
@@ -29,7 +29,7 @@ def coordinate(
     link = _get_ready(job, source, options, stop, report)
 
     clock = Clock(options.time_limit, stop)
-    problem = read(source)
+    problem = read(source, delays=options.delays)
     clock.reserve(clock.seconds())  # checking and writing take no longer than reading
     objective = options.objective or problem.objective
     routes = first_routes(problem)
@@ -40,11 +40,13 @@ def coordinate(
     if objective is Objective.TOTAL_DELAY:
         search = least_total_delay(problem, routes, search)
 
-    keeper = PlanKeeper(problem, objective, options.output, clock)
+    outputs = Outputs.of(options)
+    outputs.require_fitting(source, problem)
+    keeper = PlanKeeper(problem, objective, division.areas, outputs, clock)
     next_report = PROGRESS_INTERVAL
     try:
         for step in search:
-            keeper.offer(step.plan, step.value)
+            keeper.offer(step.plan, step.value, step.bound)
             if (now := clock.seconds()) >= next_report:
                 report(Progress(Stage.SEARCHING, now, step.value, step.bound, step.rounds))
                 next_report = now + PROGRESS_INTERVAL
@@ -71,6 +73,7 @@ def coordinate(
         bytes=link.traffic.bytes,
         deadlock=step.deadlock,
         plan=keeper.plan,
+        history=tuple(keeper.history),
     )
 
 
@@ -78,12 +81,11 @@ def _get_ready(
     job: Job, source: Source, options: Options, stop: StopFlag, report: OnProgress
 ) -> Link:
     """All that comes before the clock starts: the kernels are loaded on every rank."""
-    if options.output is not None:
-        require_writable(options.output, () if isinstance(source, Problem) else (source,))
+    Outputs.of(options).require_writable(files_among(source, options.delays))
     compiling = must_compile()
     if compiling:
-        if not is_stream(source):  # bad input should not have to wait for the compiler
-            problem = read(source)
+        if not is_stream(source) and not is_stream(options.delays):  # bad input need not wait
+            problem = read(source, delays=options.delays)
             split(source, problem, first_routes(problem), options.areas, job.size)
         report(Progress(Stage.COMPILING))
     # The compiler looks at no flag.

@@ -1,4 +1,4 @@
-"""`inspect`: the size of a problem and of its areas."""
+"""`inspect`: the size of a problem and of its areas, and the conflicts to expect."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,9 @@ from coordinator.sizes import AreaSizes, measure
 from railcoord.options import checked_count
 from railcoord.reading import Source, read
 from railcoord.splitting import split
+from scenarios.conflicts import Conflict, expected_conflicts
+from scenarios.division import named_areas
+from scenarios.files import FilePath
 from scenarios.problem import Objective
 from scenarios.routes import first_routes, has_route_choices
 
@@ -26,18 +29,29 @@ class Inspection:
     border_sections: int
     border_pairs: int
     area_sizes: tuple[AreaSizes, ...]
+    area_names: tuple[str, ...]
+    has_clock: bool
+    """Times are seconds after midnight, as in a scenario."""
+    rerouted: tuple[str, ...]
+    """Trains that a closure, or their position, has taken off their default route."""
+    conflicts: tuple[Conflict, ...]
+    """What to expect if nobody acts."""
 
 
-def inspect(source: Source, *, areas: int | None = None) -> Inspection:
+def inspect(
+    source: Source, *, areas: int | None = None, delays: FilePath | None = None
+) -> Inspection:
     """Measures a problem, divided as `solve` divides it."""
     areas = checked_count("areas", areas)
-    problem = read(source)
+    problem = read(source, delays=delays)
     routes = first_routes(problem)
     division = split(source, problem, routes, areas, ranks=1)
     sizes = measure(problem, routes, division)
+    named, own = problem.description, named_areas(problem, division.areas)
+    services = named.services if named else ()
     return Inspection(
-        trains=problem.train_count,
-        resources=problem.resource_count,
+        trains=len(services) if named else problem.train_count,
+        resources=len(named.sections) if named else problem.resource_count,
         operations=problem.operation_count,
         route_choices=has_route_choices(problem),
         objective=problem.objective,
@@ -48,4 +62,8 @@ def inspect(source: Source, *, areas: int | None = None) -> Inspection:
         border_sections=sizes.border_sections,
         border_pairs=sizes.border_pairs,
         area_sizes=sizes.areas,
+        area_names=own.names if own else tuple(map(str, range(division.areas))),
+        has_clock=named is not None,
+        rerouted=tuple(problem.train_names[at] for at, each in enumerate(services) if each.route),
+        conflicts=expected_conflicts(problem, routes),
     )

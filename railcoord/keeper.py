@@ -2,12 +2,12 @@
 
 from cluster.errors import RunError
 from railcoord.clock import Clock
-from railcoord.reading import is_stream
+from railcoord.outputs import Outputs
 from scenarios.checker import Verdict, check
-from scenarios.displib import encode_plan
-from scenarios.files import write_atomically
 from scenarios.plan import Plan
+from scenarios.plan_record import Milestone, SearchRecord
 from scenarios.problem import Objective, Problem
+from scenarios.routes import has_route_choices
 
 SAVE_INTERVAL = 0.25
 SAVING_SHARE = 0.1
@@ -18,27 +18,34 @@ class PlanKeeper:
     """Holds the best plan, and saves it now and then so that a killed job leaves it behind."""
 
     def __init__(
-        self, problem: Problem, objective: Objective, output: str | None, clock: Clock
+        self, problem: Problem, objective: Objective, areas: int, outputs: Outputs, clock: Clock
     ) -> None:
         self.plan: Plan | None = None
         self.verdict: Verdict | None = None
         self.first_plan_seconds: float | None = None
+        self.history: list[Milestone] = []
         self._problem = problem
         self._objective = objective
-        self._output = output
+        self._areas = areas
+        self._outputs = outputs
         self._clock = clock
         self._unsaved: tuple[Plan, int | None] | None = None
+        self._recorded = 0
         self._next_save = SAVE_INTERVAL
 
-    def offer(self, plan: Plan | None, value: int | None) -> None:
-        """Takes the search's best plan, whether it is new or not."""
-        if plan is None or plan is self.plan:
+    def offer(self, plan: Plan | None, value: int | None, bound: int) -> None:
+        """Takes the search's best plan and bound, whether they are new or not."""
+        now = self._clock.seconds()
+        if not self.history or (self.history[-1].value, self.history[-1].bound) != (value, bound):
+            self.history.append(Milestone(round(now, 4), value, bound))
+        # Only a scenario's plan records the bound, and has to be written again when that rises.
+        is_recorded = self._problem.description is None or self._recorded == len(self.history)
+        if plan is None or (plan is self.plan and is_recorded):
             return
         self._unsaved = plan, value
-        now = self._clock.seconds()
         if self.first_plan_seconds is None:
             self.first_plan_seconds = now
-        if now >= self._next_save and not is_stream(self._output):
+        if now >= self._next_save and not self._outputs.has_stream:
             self.save()
             took = self._clock.seconds() - now
             self._next_save = now + max(SAVE_INTERVAL, took / SAVING_SHARE)
@@ -53,11 +60,12 @@ class PlanKeeper:
             raise RunError(f"internal error: the checker refuses a plan: {verdict.violations[0]}")
         is_max = self._objective is Objective.MAX_DELAY
         checked = verdict.max_delay if is_max else verdict.total_delay
-        if checked != value:
+        if value is None or checked != value:
             raise RunError(
                 f"internal error: the search gives a plan {self._objective} {value}, "
                 f"but the checker {checked}"
             )
-        if self._output is not None:
-            write_atomically(self._output, encode_plan(self._problem, plan, verdict.total_delay))
-        self.plan, self.verdict = plan, verdict
+        routes_fixed = has_route_choices(self._problem)
+        record = SearchRecord.of(self._objective, routes_fixed, self._areas, tuple(self.history))
+        self._outputs.write(self._problem, plan, verdict, record)
+        self.plan, self.verdict, self._recorded = plan, verdict, len(self.history)

@@ -19,11 +19,12 @@ from cluster.launcher import launch
 from protocol.codec import Codec
 from railcoord.options import Options
 from railcoord.outcome import REPORTS, Failure, Report, result_or_raise
-from railcoord.reading import Source, is_stream, read
+from railcoord.outputs import Outputs
+from railcoord.reading import Source, files_among, is_stream, read
 from railcoord.result import OnProgress, Progress, Result
 from railcoord.signals import StopFlag, interrupt
-from scenarios.displib import encode_plan
-from scenarios.files import write_atomically
+from scenarios.checker import check
+from scenarios.plan_record import SearchRecord
 from scenarios.problem import Problem
 
 _MARK = b"railcoord-report:"
@@ -48,11 +49,17 @@ def report_line(report: Report) -> bytes:
 def solve_on_new_ranks(
     source: Source, options: Options, ranks: int, stop: StopFlag, report: OnProgress
 ) -> Result:
-    if options.output is not None and is_stream(options.output):
-        problem = read(source)
-        result = solve_on_new_ranks(problem, replace(options, output=None), ranks, stop, report)
-        if result.plan is not None and result.total_delay is not None:
-            write_atomically(options.output, encode_plan(problem, result.plan, result.total_delay))
+    outputs = Outputs.of(options)
+    if outputs.has_stream:
+        problem = read(source, delays=options.delays)
+        outputs.require_fitting(source, problem)
+        quiet = replace(options, output=None, timetable=None, delays=None)
+        result = solve_on_new_ranks(problem, quiet, ranks, stop, report)
+        if result.plan is not None:
+            record = SearchRecord.of(
+                result.objective, result.routes_fixed, result.areas, result.history
+            )
+            outputs.write(problem, result.plan, check(problem, result.plan), record)
         return result
     with tempfile.TemporaryDirectory(prefix="railcoord-") as folder:
         order = Path(folder, "order")
@@ -62,8 +69,10 @@ def solve_on_new_ranks(
 
 
 def _order(source: Source, options: Options) -> Order:
-    if isinstance(source, Problem) or is_stream(source) or fspath(source).startswith("/dev/"):
-        return Order(read(source), "", options)
+    inputs = files_among(source, options.delays)
+    is_ours = any(is_stream(path) or fspath(path).startswith("/dev/") for path in inputs)
+    if isinstance(source, Problem) or is_ours:
+        return Order(read(source, delays=options.delays), "", replace(options, delays=None))
     return Order(None, fspath(source), options)
 
 

@@ -22,6 +22,8 @@ class Options:
     time_limit: float
     seed: int
     output: str | None
+    timetable: str | None = None
+    delays: str | None = None
 
 
 def checked_objective(objective: Objective | str | None) -> Objective | None:

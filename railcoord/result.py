@@ -6,6 +6,7 @@ from enum import StrEnum
 
 from coordinator.progress import Deadlock
 from scenarios.plan import Plan
+from scenarios.plan_record import Milestone
 from scenarios.problem import Objective
 
 
@@ -57,5 +58,7 @@ class Result:
     messages: int
     bytes: int
     deadlock: Deadlock | None
+    history: tuple[Milestone, ...]
+    """Each change of the value or the bound."""
     plan: Plan | None
     """It has passed the checker, which also gave `max_delay` and `total_delay`."""

@@ -29,14 +29,17 @@ def solve(
     time_limit: float = 30.0,
     seed: int = 0,
     keep_routes: bool = False,
+    delays: FilePath | None = None,
     output: FilePath | None = None,
+    timetable: FilePath | None = None,
     on_progress: OnProgress | None = None,
 ) -> Result:
     """The best plan for a problem or its file that is found within `time_limit` seconds.
 
     `ranks` starts that many MPI ranks. Under an MPI launcher every rank calls this instead: rank
     0's arguments count, and all ranks get its result or its error. Every train runs on its first
-    route, with or without `keep_routes`. `output` holds the best checked plan so far.
+    route, with or without `keep_routes`. `output` holds the best checked plan so far, and for a
+    scenario `timetable` holds it as CSV. `delays` is a CSV file of late trains.
 
     Raises `InputError` for bad input or options, and `RunError` if the run fails.
     """
@@ -46,7 +49,9 @@ def solve(
         areas=valid.checked_count("areas", areas),
         time_limit=valid.checked_time_limit(time_limit),
         seed=valid.checked_seed(seed),
-        output=None if output is None else os.fspath(output),
+        output=_text(output),
+        timetable=_text(timetable),
+        delays=_text(delays),
     )
     ranks = valid.checked_count("ranks", ranks, valid.MAX_RANKS)
     if ranks is not None and current_launch() is not None:
@@ -59,6 +64,10 @@ def solve(
         if job.rank != 0:
             return result_or_raise(REPORTS.decode(job.serve()))
         return lead(job, source, options, stop, report)
+
+
+def _text(path: FilePath | None) -> str | None:
+    return None if path is None else os.fspath(path)
 
 
 def lead(job: Job, source: Source, options: Options, stop: StopFlag, report: OnProgress) -> Result:

@@ -12,14 +12,15 @@ import numpy as np
 
 from coordinator.progress import Progress
 from scenarios.plan import Plan
-from scenarios.problem import NO_LIMIT, Ints, Problem
+from scenarios.problem import Ints, Problem
+from scenarios.routes import starts_on_routes
 
 
 def least_total_delay(
     problem: Problem, routes: Ints, search: Iterator[Progress]
 ) -> Iterator[Progress]:
     """The steps of a max-delay search, with plan, value and bound in terms of total delay."""
-    bound = _cost(problem, routes, _starts_alone(problem, routes))
+    bound = _cost(problem, routes, starts_on_routes(problem, routes))
     last: Plan | None = None
     best: Plan | None = None
     least: int | None = None
@@ -32,16 +33,6 @@ def least_total_delay(
         yield replace(step, plan=best, value=least, bound=bound)
         if least == bound:
             return
-
-
-def _starts_alone(problem: Problem, routes: Ints) -> Ints:
-    operations = problem.operations
-    duration = operations.duration[routes]
-    # Less the running time so far, the earliest start is a running maximum. Each train is lifted
-    # above those before it, so that one pass serves them all.
-    shift = duration.cumsum() - duration - operations.train[routes] * NO_LIMIT
-    starts: Ints = np.maximum.accumulate(operations.earliest[routes] - shift) + shift
-    return starts
 
 
 def _cost(problem: Problem, visited: Ints, times: Ints) -> int:

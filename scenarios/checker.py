@@ -9,6 +9,7 @@ import numpy as np
 
 from scenarios.plan import Plan
 from scenarios.problem import NO_LIMIT, Ints, Problem
+from scenarios.railway.clock import format_clock
 
 MAX_VIOLATIONS = 20
 _NEVER = 2**62
@@ -104,13 +105,13 @@ class _Run:
         operations, start = self.problem.operations, self.start
         for early in (self.visited & (start < operations.earliest)).nonzero()[0]:
             yield (
-                f"{self._name(early)} starts at {start[early]}, "
-                f"before its earliest start {operations.earliest[early]}"
+                f"{self._name(early)} starts at {self._time(start[early])}, "
+                f"before its earliest start {self._time(operations.earliest[early])}"
             )
         for late in (self.visited & (start > operations.latest)).nonzero()[0]:
             yield (
-                f"{self._name(late)} starts at {start[late]}, "
-                f"after its latest start {operations.latest[late]}"
+                f"{self._name(late)} starts at {self._time(start[late])}, "
+                f"after its latest start {self._time(operations.latest[late])}"
             )
 
     def _durations(self) -> Iterator[str]:
@@ -129,8 +130,8 @@ class _Run:
         for link in (applies & too_soon).nonzero()[0]:
             before, after = links.before[link], links.after[link]
             yield (
-                f"{self._name(after)} starts at {self.start[after]}, but must wait "
-                f"{links.lag[link]} s after {self._name(before)} starts at {self.start[before]}"
+                f"{self._name(after)} starts at {self._time(self.start[after])}, but must wait "
+                f"{links.lag[link]} s after {self._name(before)} starts at {self._time(self.start[before])}"
             )
 
     def _conflicts(self) -> Iterator[str]:
@@ -162,11 +163,11 @@ class _Run:
             if open_at[turn] == _NEVER:
                 cause = f"{holder} ends its run there and never frees it"
             elif time < open_at[turn]:
-                cause = f"{holder} keeps it closed until {open_at[turn]}"
+                cause = f"{holder} keeps it closed until {self._time(open_at[turn])}"
             else:
                 cause = f"the event by which {holder} frees it comes later in that second"
             name = problem.resource_names[resource[turns[turn]]]
-            yield f"{self._name(taker[turn])} takes {name} at {time}, but {cause}"
+            yield f"{self._name(taker[turn])} takes {name} at {self._time(time)}, but {cause}"
 
     def delays(self) -> tuple[int, int]:
         """The maximum consecutive delay and the total delay."""
@@ -207,4 +208,14 @@ class _Run:
 
     def _name(self, operation: int | np.integer) -> str:
         train = self.problem.train_names[self.problem.operations.train[operation]]
-        return f"operation {self._index(operation)} of train {train}"
+        named = self.problem.description
+        on_section = named is not None and named.section[operation] >= 0
+        where = (
+            f" (on {self.problem.resource_names[named.section[operation]]})"
+            if named and on_section
+            else ""
+        )
+        return f"operation {self._index(operation)} of train {train}{where}"
+
+    def _time(self, time: int | np.integer) -> str:
+        return str(time) if self.problem.description is None else format_clock(int(time))

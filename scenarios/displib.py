@@ -5,14 +5,14 @@ import struct
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import chain, count
+from itertools import chain, count, pairwise
 from typing import Annotated, Literal
 
 import msgspec
 import numpy as np
 
 from scenarios.errors import InputError
-from scenarios.files import FilePath
+from scenarios.files import FilePath, read_utf8
 from scenarios.names import look_alikes
 from scenarios.plan import Plan
 from scenarios.problem import (
@@ -37,7 +37,7 @@ _Cost = Annotated[int, msgspec.Meta(ge=0, le=MAX_COST)]
 _Index = Annotated[int, msgspec.Meta(ge=0, le=MAX_OPERATIONS)]
 
 
-class _Record(msgspec.Struct, gc=False, forbid_unknown_fields=True):
+class _Record(msgspec.Struct, gc=False, forbid_unknown_fields=True, omit_defaults=True):
     pass
 
 
@@ -84,9 +84,13 @@ _SOLUTION = JsonFormat(_SolutionFile, {"trains": "this is a problem, but a plan 
 
 
 def read_problem(path: FilePath) -> Problem:
+    return parse_problem(path, read_utf8(path))
+
+
+def parse_problem(path: FilePath, data: bytes) -> Problem:
     """Trains are named by their position in the file, resources as the file names them."""
     with _collector_paused():
-        problem = _tabulate(path, _PROBLEM.read(path))
+        problem = _tabulate(path, _PROBLEM.parse(path, data))
     if problem.horizon > MAX_HORIZON:
         raise InputError(
             f"{path}: the durations and release times add up to {problem.horizon:,} s, "
@@ -104,12 +108,12 @@ def read_problem(path: FilePath) -> Problem:
 
 
 def read_plan(path: FilePath, problem: Problem) -> Plan:
-    return read_solution(path, problem)[0]
+    return parse_solution(path, read_utf8(path), problem)[0]
 
 
-def read_solution(path: FilePath, problem: Problem) -> tuple[Plan, int | None]:
+def parse_solution(path: FilePath, data: bytes, problem: Problem) -> tuple[Plan, int | None]:
     """The plan, not yet checked, and the total delay that the file claims for it, if any."""
-    solution = _SOLUTION.read(path)
+    solution = _SOLUTION.parse(path, data)
     events = solution.events
     operation = _look_up(
         f"{path}: events",
@@ -126,6 +130,38 @@ def encode_plan(problem: Problem, plan: Plan, total_delay: int) -> bytes:
     operation = plan.operation - problem.first_operation[train]
     events = list(map(_Event, plan.time.tolist(), train.tolist(), operation.tolist()))
     return msgspec.json.encode({"objective_value": total_delay, "events": events}) + b"\n"
+
+
+def encode_problem(problem: Problem) -> bytes:
+    """Links, train names and the description have no place in the format."""
+    operations, uses, steps, costs = (
+        problem.operations,
+        problem.uses,
+        problem.successors,
+        problem.costs,
+    )
+    first = problem.first_operation[operations.train]
+    held: list[list[_Use]] = [[] for _ in range(problem.operation_count)]
+    following: list[list[int]] = [[] for _ in range(problem.operation_count)]
+    for operation, resource, release in _rows(uses.operation, uses.resource, uses.release):
+        held[operation].append(_Use(problem.resource_names[resource], release))
+    for operation, successor in _rows(steps.operation, steps.successor - first[steps.operation]):
+        following[operation].append(successor)
+    rows = [
+        _Operation(duration, tuple(following[number]), earliest, latest, tuple(held[number]))
+        for number, (duration, earliest, latest) in enumerate(
+            _rows(operations.duration, operations.earliest, operations.latest)
+        )
+    ]
+    trains = tuple(tuple(rows[start:end]) for start, end in pairwise(problem.first_operation))
+    points = (operations.train[costs.operation], costs.operation - first[costs.operation])
+    terms = _rows(*points, costs.threshold, costs.slope, costs.step)
+    objective = tuple(_Component("op_delay", *term) for term in terms)
+    return msgspec.json.encode(_ProblemFile(trains, objective)) + b"\n"
+
+
+def _rows(*columns: Ints) -> Iterator[tuple[int, ...]]:
+    return zip(*(column.tolist() for column in columns), strict=True)
 
 
 @contextmanager

@@ -2,10 +2,12 @@
 
 import heapq
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
+from scenarios.description import NamedAreas
 from scenarios.errors import InputError
 from scenarios.partition import Graph, partition
 from scenarios.problem import Ints, Problem, no_rows
@@ -24,10 +26,16 @@ class Division:
 
 
 def divide(problem: Problem, routes: Ints, areas: int) -> Division:
-    """Areas of about equal use, none empty, whose borders the routes seldom cross."""
+    """The scenario's own division into so many areas, if it has one.
+
+    Otherwise areas of about equal use, none empty, whose borders the routes seldom cross.
+    """
     resources = problem.resource_count
     if areas == 1:
         return Division(1, np.zeros(resources, np.int64), no_rows(), no_rows())
+    if (named := named_areas(problem, areas)) is not None:
+        borders = zip(named.border_section.tolist(), named.border_area.tolist(), strict=True)
+        return _share(_network(problem, routes), named.owner, areas, set(borders))
     if areas < 1:
         raise InputError(f"the number of areas must be at least 1, not {areas}")
     if areas > resources:
@@ -41,6 +49,12 @@ def divide(problem: Problem, routes: Ints, areas: int) -> Division:
     # Resources are numbered as trains meet them, so an unused one joins the one before it.
     owner = partition(network.among(divided), areas)[np.maximum(divided.cumsum() - 1, 0)]
     return _share(network, owner, areas)
+
+
+def named_areas(problem: Problem, areas: int | None = None) -> NamedAreas | None:
+    """The scenario's division into so many areas, or by default its first."""
+    divisions = problem.description.divisions if problem.description else ()
+    return next((each for each in divisions if areas in (None, len(each.names))), None)
 
 
 def share_borders(problem: Problem, routes: Ints, owner: Ints, areas: int) -> Division:
@@ -66,20 +80,24 @@ def _network(problem: Problem, routes: Ints) -> Graph:
     return Graph.from_pairs(weight, resource[:-1][moves], resource[1:][moves])
 
 
-def _share(network: Graph, owner: Ints, areas: int) -> Division:
+def _share(
+    network: Graph, owner: Ints, areas: int, given: Collection[tuple[int, int]] = ()
+) -> Division:
     """Cover the edges between areas greedily: first the section that covers most of them.
 
     So a single track is shared, rather than all the platforms behind it. Of equals, the less
-    used one is shared, because the coordinator has to order the trains on it.
+    used one is shared, because the coordinator has to order the trains on it. The rows `given` are
+    shared in any case.
     """
     cut = owner[network.tail] != owner[network.head]
     area_of, use = owner.tolist(), network.weight.tolist()
     uncovered: defaultdict[tuple[int, int], set[int]] = defaultdict(set)
     for tail, head in zip(network.tail[cut].tolist(), network.head[cut].tolist(), strict=True):
-        uncovered[tail, area_of[head]].add(head)
+        if (tail, area_of[head]) not in given and (head, area_of[tail]) not in given:
+            uncovered[tail, area_of[head]].add(head)
     candidates = [(-len(ends), use[key[0]], key) for key, ends in uncovered.items()]
     heapq.heapify(candidates)
-    shared = []
+    shared = list(given)
     while candidates:
         promised, section_use, key = heapq.heappop(candidates)
         ends = uncovered[key]

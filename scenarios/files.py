@@ -112,6 +112,15 @@ def require_writable(path: FilePath, inputs: Iterable[FilePath] = ()) -> None:
         raise _unwritable(path, f"no permission to write in the folder {folder}")
 
 
+def make_folder(path: FilePath) -> None:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except FileExistsError:
+        raise _unwritable(path, "it is a file, and a folder is needed") from None
+    except OSError as error:
+        raise _unwritable(path, _reason(error)) from None
+
+
 def write_atomically(path: FilePath, data: bytes) -> None:
     """Leave either the old file or the whole new one, wherever this process is stopped.
 

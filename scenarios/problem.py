@@ -10,6 +10,8 @@ from enum import StrEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from scenarios.description import Description
+
 Ints = NDArray[np.int64]
 
 MAX_SECONDS = 2**32
@@ -98,6 +100,8 @@ class Problem:
     resource_names: tuple[str, ...]
     links: Links = field(default_factory=Links)
     objective: Objective = Objective.TOTAL_DELAY
+    description: Description | None = None
+    """Only a scenario has one."""
 
     @property
     def train_count(self) -> int:

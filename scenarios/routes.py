@@ -31,11 +31,17 @@ def earliest_starts(problem: Problem) -> Ints:
     """Each operation's earliest start over all routes. Links and latest starts play no part."""
     if has_route_choices(problem):
         return _earliest_over_choices(problem)
+    return starts_on_routes(problem, np.arange(problem.operation_count))
+
+
+def starts_on_routes(problem: Problem, routes: Ints) -> Ints:
+    """The earliest start of each operation of `routes`, with every train on its route there."""
     operations = problem.operations
+    duration = operations.duration[routes]
     # Less the running time so far, the earliest start is a running maximum. Each train is lifted
     # above those before it, so that one pass serves them all.
-    shift = operations.duration.cumsum() - operations.duration - operations.train * NO_LIMIT
-    starts: Ints = np.maximum.accumulate(operations.earliest - shift) + shift
+    shift = duration.cumsum() - duration - operations.train[routes] * NO_LIMIT
+    starts: Ints = np.maximum.accumulate(operations.earliest[routes] - shift) + shift
     return starts
 
 

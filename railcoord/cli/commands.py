@@ -26,6 +26,7 @@ class ExitCode(IntEnum):
 
 
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+delays_option = click.option("--delays", metavar="CSV", help="Late trains, for a scenario.")
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -37,6 +38,8 @@ def commands() -> None:
 @commands.command()
 @click.argument("file")
 @click.option("-o", "--output", metavar="PLAN", help="Keep the best checked plan in this file.")
+@click.option("--timetable", metavar="CSV", help="Keep a scenario's plan as a timetable too.")
+@delays_option
 @json_flag
 @click.option(
     "--time-limit",
@@ -52,7 +55,9 @@ def commands() -> None:
     type=click.Choice(["max-delay", "total-delay"]),
     help="By default the file's own: total-delay for DISPLIB.",
 )
-@click.option("--areas", type=int, metavar="K", help="By default one for each dispatcher rank.")
+@click.option(
+    "--areas", type=int, metavar="K", help="By default the scenario's, or one a dispatcher rank."
+)
 @click.option("--ranks", type=int, metavar="N", help="Start N MPI ranks; rank 0 coordinates.")
 @click.option("--keep-routes", is_flag=True, help="Keep each train's first route (always so).")
 @click.option(
@@ -69,7 +74,7 @@ def solve(file: str, as_json: bool, **options: Any) -> ExitCode:
     if as_json:
         _say([summaries.as_json(result)])
     else:
-        _say(summaries.solve_summary(result, options["output"]))
+        _say(summaries.solve_summary(result, [options["output"], options["timetable"]]))
     if result.deadlock is not None:
         cause = summaries.deadlock_message(result.deadlock, result.routes_fixed)
         _say([f"railcoord: {file}: {cause}"], err=True)
@@ -84,10 +89,11 @@ def solve(file: str, as_json: bool, **options: Any) -> ExitCode:
 @commands.command()
 @click.argument("file")
 @click.argument("plan")
+@delays_option
 @json_flag
-def verify(file: str, plan: str, as_json: bool) -> ExitCode:
+def verify(file: str, plan: str, delays: str | None, as_json: bool) -> ExitCode:
     """Check PLAN against every rule of the problem in FILE."""
-    verdict = railcoord.verify(file, plan)
+    verdict = railcoord.verify(file, plan, delays=delays)
     _say([summaries.as_json(verdict)] if as_json else summaries.verify_summary(verdict))
     return ExitCode.DONE if verdict.feasible else ExitCode.FAILED
 
@@ -95,11 +101,27 @@ def verify(file: str, plan: str, as_json: bool) -> ExitCode:
 @commands.command()
 @click.argument("file")
 @click.option("--areas", type=int, metavar="K", help="Divide it into K areas, as solve would.")
+@delays_option
 @json_flag
-def inspect(file: str, areas: int | None, as_json: bool) -> ExitCode:
-    """Show the size of the problem in FILE and of its areas."""
-    sizes = railcoord.inspect(file, areas=areas)
+def inspect(file: str, areas: int | None, delays: str | None, as_json: bool) -> ExitCode:
+    """Show the size of the problem in FILE, and the conflicts to expect if nobody acts."""
+    sizes = railcoord.inspect(file, areas=areas, delays=delays)
     _say([summaries.as_json(sizes)] if as_json else summaries.inspect_summary(sizes))
+    return ExitCode.DONE
+
+
+@commands.command()
+@click.argument("file")
+@click.argument("plan", required=False)
+@click.option("-o", "--output", required=True, metavar="FOLDER", help="It is made if need be.")
+@delays_option
+@json_flag
+def export(file: str, plan: str | None, output: str, delays: str | None, as_json: bool) -> ExitCode:
+    """Write FILE and PLAN in the DISPLIB format, as problem.json and solution.json."""
+    done = railcoord.export(file, plan, output=output, delays=delays)
+    _say([summaries.as_json(done)] if as_json else [f"wrote {name}" for name in done.files])
+    if done.warnings:
+        _say([f"railcoord: warning: {warning}" for warning in done.warnings], err=True)
     return ExitCode.DONE
 
 

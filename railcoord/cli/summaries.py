@@ -7,16 +7,20 @@ from typing import TYPE_CHECKING
 from railcoord.cli.text import counted, gap, named, table
 
 if TYPE_CHECKING:
-    from railcoord import Deadlock, Diagnosis, Inspection, Result, Verification
+    from _typeshed import DataclassInstance
+
+    from railcoord import Conflict, Deadlock, Diagnosis, Inspection, Result, Verification
+
+CONFLICTS_SHOWN = 25
 
 
-def as_json(record: "Result | Verification | Inspection | Diagnosis") -> str:
+def as_json(record: "DataclassInstance") -> str:
     """Every field under its own name. A plan goes to its own file instead."""
     names = (field.name for field in fields(record) if field.name != "plan")
     return json.dumps({name: getattr(record, name) for name in names}, default=asdict)
 
 
-def solve_summary(result: "Result", output: str | None) -> list[str]:
+def solve_summary(result: "Result", outputs: list[str | None]) -> list[str]:
     rows = [("status", result.status + " (stopped by a signal)" * result.interrupted)]
     if result.value is not None:
         quality = f"bound {result.bound}, gap {gap(result.value, result.bound)}"
@@ -36,7 +40,8 @@ def solve_summary(result: "Result", output: str | None) -> list[str]:
     counts = ", ".join(counted(*each) for each in traffic)
     rows.append(("search", f"{counted(result.areas, 'area')} {where}: {counts}"))
     if result.plan is not None:
-        saved = "not saved: give -o to keep it" if output is None else f"written to {output}"
+        files = " and ".join(filter(None, outputs))
+        saved = f"written to {files}" if files else "not saved: give -o to keep it"
         rows.append(("plan", f"checked, and {saved}"))
     return table(rows) + _caveats(result)
 
@@ -61,6 +66,10 @@ def deadlock_message(deadlock: "Deadlock", routes_fixed: bool) -> str:
     who = named("train", deadlock.trains) if deadlock.trains else "the trains"
     where = f" over {named('section', deadlock.sections)}" if deadlock.sections else ""
     scope = " on the trains' first routes" if routes_fixed else ""
+    if deadlock.closed:
+        return (
+            f"no plan exists{scope}: {who} cannot avoid closed {named('section', deadlock.closed)}"
+        )
     if len(deadlock.trains) == 1:
         return f"no plan exists{scope}: {who} cannot keep its time windows{where}"
     return f"no plan exists{scope}: {who} deadlock{where}, or miss their time windows"
@@ -93,11 +102,30 @@ def inspect_summary(sizes: "Inspection") -> list[str]:
     )
     if sizes.areas > 1:
         headings = ("trains", "resources", "nodes", "pairs", "border nodes")
-        lines += ["", "area" + "".join(f"{heading:>14}" for heading in headings)]
-        for number, area in enumerate(sizes.area_sizes):
+        rows = [("area", "".join(f"{heading:>14}" for heading in headings))]
+        for name, area in zip(sizes.area_names, sizes.area_sizes, strict=True):
             counts = (area.trains, area.resources, area.nodes, area.pairs, area.border_nodes)
-            lines.append(f"{number:>4}" + "".join(f"{count:>14,}" for count in counts))
-    return lines
+            rows.append((name, "".join(f"{count:>14,}" for count in counts)))
+        lines += ["", *table(rows)]
+    if sizes.rerouted:
+        lines += ["", f"Off the default route: {named('train', sizes.rerouted)}."]
+    return [*lines, "", *_conflict_lines(sizes.conflicts, sizes.has_clock)]
+
+
+def _conflict_lines(conflicts: "tuple[Conflict, ...]", has_clock: bool) -> list[str]:
+    from scenarios.railway.clock import format_clock
+
+    if not conflicts:
+        return ["No conflicts are expected."]
+    rows = [("time", "overlap", "trains", "place")]
+    for each in conflicts[:CONFLICTS_SHOWN]:
+        time = format_clock(each.time) if has_clock else str(each.time)
+        overlap = "for good" if each.duration is None else f"{each.duration} s"
+        place = " to ".join(dict.fromkeys((each.sections[0], each.sections[-1])))
+        rows.append((time, overlap, " and ".join(each.trains), place))
+    more = len(conflicts) - CONFLICTS_SHOWN
+    rest = [f"and {more:,} more, which --json lists"] if more > 0 else []
+    return [f"{counted(len(conflicts), 'conflict')} to expect if nobody acts:", *table(rows), *rest]
 
 
 def doctor_summary(diagnosis: "Diagnosis") -> list[str]:

@@ -1,0 +1,50 @@
+"""The files that `solve` keeps its plan in."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from railcoord.options import Options
+from railcoord.reading import Source, is_stream, place_of
+from scenarios.checker import Verdict
+from scenarios.errors import InputError
+from scenarios.files import FilePath, require_writable, write_atomically
+from scenarios.formats import encode_plan
+from scenarios.plan import Plan
+from scenarios.plan_record import SearchRecord
+from scenarios.problem import Problem
+from scenarios.railway.timetable_csv import encode_timetable
+
+
+@dataclass(frozen=True)
+class Outputs:
+    plan: str | None = None
+    timetable: str | None = None
+
+    @staticmethod
+    def of(options: Options) -> "Outputs":
+        """Whoever names a .csv file for the plan means the timetable."""
+        if options.timetable is None and (options.output or "").lower().endswith(".csv"):
+            return Outputs(None, options.output)
+        return Outputs(options.output, options.timetable)
+
+    @property
+    def has_stream(self) -> bool:
+        return is_stream(self.plan) or is_stream(self.timetable)
+
+    def require_writable(self, inputs: list[FilePath]) -> None:
+        paths = [path for path in (self.plan, self.timetable) if path is not None]
+        for path in paths:
+            require_writable(path, inputs)
+        if len({Path(path).resolve() for path in paths}) < len(paths):
+            raise InputError(f"{self.plan}: the plan and the timetable need a file each")
+
+    def require_fitting(self, source: Source, problem: Problem) -> None:
+        if self.timetable is not None and problem.description is None:
+            cause = f"only a scenario has a timetable to write to {self.timetable}"
+            raise InputError(f"{place_of(source)}{cause}")
+
+    def write(self, problem: Problem, plan: Plan, verdict: Verdict, search: SearchRecord) -> None:
+        if self.plan is not None:
+            write_atomically(self.plan, encode_plan(problem, plan, verdict, search))
+        if self.timetable is not None and problem.description is not None:
+            write_atomically(self.timetable, encode_timetable(problem, problem.description, plan))

@@ -1,0 +1,73 @@
+"""Which format a file is in, told by its content, and the format of a problem's plan."""
+
+import re
+from collections.abc import Sequence
+
+from scenarios import displib
+from scenarios.checker import Verdict
+from scenarios.description import Delay
+from scenarios.errors import InputError
+from scenarios.files import FilePath, read_utf8
+from scenarios.plan import Plan
+from scenarios.plan_record import SearchRecord, StoredPlan
+from scenarios.problem import Problem
+
+# The scenario modules load networkx and a YAML parser, so they are imported only for scenarios.
+
+_DISPLIB_KEY = re.compile(rb'"(successors|min_duration|events)"\s*:')
+_SCENARIO_KEY = re.compile(rb"""(^|[\s{,"'])(railcoord|stations|tracks|stops)["']?\s*:""", re.I)
+_SCENARIO_PLAN_KEY = re.compile(rb'"railcoord_plan"\s*:')
+
+
+def read_problem(path: FilePath, delays: Sequence[tuple[str, Delay]] | None = None) -> Problem:
+    """`delays` come each with its file and place."""
+    data = read_utf8(path)
+    if _is_scenario(data):
+        from scenarios.railway.scenario_file import parse_scenario
+
+        return parse_scenario(path, data.decode(), delays or ())
+    if _SCENARIO_PLAN_KEY.search(data, 0, 100):
+        raise InputError(f"{path}: this is a plan, but a problem is expected here")
+    problem = displib.parse_problem(path, data)
+    if delays is not None:
+        raise InputError(f"{path}: delays need a scenario; a DISPLIB problem has no timetable")
+    return problem
+
+
+def read_with_plan(source: Problem | FilePath, path: FilePath) -> tuple[Problem, StoredPlan]:
+    """A scenario is read with the delays that its plan was made for."""
+    data = read_utf8(path)
+    if not _SCENARIO_PLAN_KEY.search(data):
+        problem = source if isinstance(source, Problem) else read_problem(source)
+        if _is_scenario(data):
+            raise InputError(f"{path}: this is a scenario, but a plan is expected here")
+        return problem, StoredPlan(*displib.parse_solution(path, data, problem))
+
+    from scenarios.railway import plan_file
+
+    stored = plan_file.PLAN_FILE.parse(path, data)
+    delays = plan_file.remembered_delays(path, stored) or None
+    problem = source if isinstance(source, Problem) else read_problem(source, delays)
+    if problem.description is None:
+        raise InputError(f"{path}: this is a scenario's plan, but the problem is a DISPLIB one")
+    return problem, plan_file.decode_plan(path, stored, problem, problem.description)
+
+
+def encode_plan(
+    problem: Problem, plan: Plan, verdict: Verdict, search: SearchRecord | None = None
+) -> bytes:
+    """A checked plan, in the format that goes with its problem."""
+    assert verdict.total_delay is not None
+    if problem.description is None:
+        return displib.encode_plan(problem, plan, verdict.total_delay)
+
+    from scenarios.railway import plan_file
+
+    return plan_file.encode_plan(problem, problem.description, plan, verdict, search)
+
+
+def _is_scenario(data: bytes) -> bool:
+    """Whichever kind of key comes first decides, so a large DISPLIB file is hardly looked at."""
+    displib_key = _DISPLIB_KEY.search(data)
+    end = len(data) if displib_key is None else displib_key.start()
+    return _SCENARIO_KEY.search(data, 0, end) is not None

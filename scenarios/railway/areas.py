@@ -1,0 +1,70 @@
+"""A scenario's named dispatching areas, completed to cover every section."""
+
+from collections.abc import Mapping, Sequence
+
+import networkx as nx
+
+from scenarios.description import NamedAreas
+from scenarios.mistakes import Mistake, Place, show
+from scenarios.railway import format as written
+from scenarios.railway.assembly import column
+from scenarios.railway.network import Network
+
+
+def named_divisions(
+    scenario: written.Scenario,
+    network: Network,
+    touching: Sequence[tuple[int, ...]],
+    section_of: Sequence[int],
+) -> tuple[NamedAreas, ...]:
+    """`section_of` gives the section of each of the problem's resources."""
+    listed: list[tuple[Place, Mapping[str, written.Area]]] = [(("areas",), scenario.areas)]
+    listed += [(("other_divisions", at), each) for at, each in enumerate(scenario.other_divisions)]
+    if scenario.other_divisions and not scenario.areas:
+        raise Mistake(("other_divisions",), "give the default division first, as `areas`")
+    if not scenario.areas:
+        return ()
+    graph: nx.Graph[int] = nx.empty_graph(len(network.sections))
+    graph.add_edges_from((one, other) for one, other in touching)
+    return tuple(_division(areas, place, network, graph, section_of) for place, areas in listed)
+
+
+def _division(
+    areas: Mapping[str, written.Area],
+    place: Place,
+    network: Network,
+    graph: "nx.Graph[int]",
+    section_of: Sequence[int],
+) -> NamedAreas:
+    names = tuple(areas)
+    if not names:
+        raise Mistake(place, "a division needs an area")
+    owner: dict[int, int] = {}
+    for number, (name, area) in enumerate(areas.items()):
+        for section in network.sections_of(area.parts, (*place, name, "parts")):
+            if owner.setdefault(section, number) != number:
+                cause = f"{show(network.sections[section].name)} is already part of area"
+                hint = "list a section that both share under `borders`"
+                raise Mistake(
+                    (*place, name, "parts"), f"{cause} {show(names[owner[section]])}; {hint}"
+                )
+    for layer in nx.bfs_layers(graph, list(owner)):
+        nearest = {
+            section: min(owner[each] for each in graph[section] if each in owner)
+            for section in layer
+            if section not in owner
+        }
+        owner |= nearest
+    shared = {
+        (section, sharer)
+        for number, (name, area) in enumerate(areas.items())
+        for section in network.sections_of(area.borders, (*place, name, "borders"))
+        for sharer in (number, *(owner.get(each, 0) for each in graph[section]))
+        if sharer != owner.get(section, 0)
+    }
+    return NamedAreas(
+        names,
+        column([owner.get(section, 0) for section in section_of]),
+        column([section for section, _ in sorted(shared)]),
+        column([sharer for _, sharer in sorted(shared)]),
+    )

@@ -1,0 +1,107 @@
+"""From a scenario to its problem: network, timetable, disturbances, recovery, links, areas."""
+
+from collections.abc import Sequence
+
+from scenarios.description import NOWHERE, Call, Delay, Description, Service
+from scenarios.mistakes import Mistake
+from scenarios.problem import (
+    MAX_HORIZON,
+    MAX_OPERATIONS,
+    MAX_SECONDS,
+    Costs,
+    Links,
+    Objective,
+    Problem,
+)
+from scenarios.railway.areas import named_divisions
+from scenarios.railway.assembly import Assembly, column
+from scenarios.railway.disturbances import disturb_runs, periods
+from scenarios.railway.format import Scenario
+from scenarios.railway.journeys import lead_time
+from scenarios.railway.links import link_lags
+from scenarios.railway.network import Network
+from scenarios.railway.obstacles import Obstacles
+from scenarios.railway.recovery import recover
+from scenarios.railway.timetable import Run, Timetable
+
+
+def compile_scenario(scenario: Scenario, delays: Sequence[Delay] = ()) -> Problem:
+    """Raises `Mistake` for what the format's types cannot rule out."""
+    network = Network(scenario)
+    timetable = Timetable(scenario, network)
+    disturb_runs(scenario, network, timetable, delays)
+    closed = periods(scenario, network, timetable)
+    obstacles = Obstacles(network.sections, closed)
+
+    runs = [run for run in timetable.runs if _is_to_come(run, timetable.now)]
+    assembly, services = Assembly(), []
+    for run in runs:
+        journeys = recover(run, obstacles, timetable.now)
+        assembly.add_train([journey.steps for journey in journeys])
+        services.append(Service(run.kind, run.train.priority, journeys[0].rank))
+    stand_ins = obstacles.trains()
+    for _, steps in stand_ins:
+        assembly.add_train([steps])
+
+    number_of = {run: number for number, run in enumerate(runs)}
+    lags = link_lags(scenario, network, timetable, assembly, number_of)
+    calls, call_of = _calls(runs, assembly)
+    touching = network.touching()
+    problem = Problem(
+        *assembly.tables(),
+        costs=_costs(runs, assembly),
+        train_names=(*(run.name for run in runs), *(name for name, _ in stand_ins)),
+        resource_names=tuple(obstacles.resource_names),
+        links=Links(*(column([lag[field] for lag in lags]) for field in range(3))),
+        objective=Objective(scenario.objective),
+        description=Description(
+            name=scenario.name or "",
+            sections=tuple(network.sections),
+            joins=tuple(touching),
+            services=tuple(services),
+            calls=tuple(calls),
+            section=column([step.section for step in assembly.steps]),
+            call=column(call_of),
+            link_kinds=tuple(lag.kind for lag in lags),
+            periods=tuple(closed),
+            lead_time=lead_time(scenario.signalling),
+            divisions=named_divisions(scenario, network, touching, obstacles.section_of),
+            delays=tuple(delays),
+        ),
+    )
+    if problem.operation_count > MAX_OPERATIONS:
+        raise Mistake(("trains",), f"more than the limit of {MAX_OPERATIONS:,} operations")
+    if problem.horizon > MAX_HORIZON or problem.operations.earliest.max(initial=0) > MAX_SECONDS:
+        raise Mistake(("trains",), f"the times reach past the limit of {MAX_SECONDS:,} s")
+    return problem
+
+
+def _is_to_come(run: Run, now: int) -> bool:
+    """A train without a position counts as finished once it is due at its last stop."""
+    finished = run.position is None and run.arrival(-1) + run.delay < now
+    return not (run.cancelled or finished)
+
+
+def _calls(runs: list[Run], assembly: Assembly) -> tuple[list[Call], list[int]]:
+    calls: list[Call] = []
+    call_of = [NOWHERE] * len(assembly.steps)
+    for train, run in enumerate(runs):
+        for index, operations in sorted(assembly.arrivals[train].items()):
+            for operation in operations:
+                call_of[operation] = len(calls)
+            call = run.pattern[index]
+            times = run.arrival(index), run.departure(index)
+            calls.append(Call(train, call.location.name, *times, call.stops))
+    return calls, call_of
+
+
+def _costs(runs: list[Run], assembly: Assembly) -> Costs:
+    """Every arrival is measured, and weighs as much as the train's priority."""
+    points = [
+        (operation, run.arrival(call), run.train.priority, 0)
+        for train, run in enumerate(runs)
+        for call, operations in assembly.arrivals[train].items()
+        for operation in operations
+        if call > 0 and not assembly.steps[operation].fixed
+    ]
+    return Costs(*(column([point[field] for point in points]) for field in range(4)))

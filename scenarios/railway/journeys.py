@@ -1,0 +1,144 @@
+"""One train's operations along one route, with times from blocking time theory.
+
+A section is blocked for a train from set-up, sighting and approach before it enters, until clearing
+and release after it leaves. So one train may follow another after the leader's clearing and release
+and its own first three, and all five are the release time of a use. A fast train's approach is also
+the whole section before: it holds the next section from the moment that it enters this one.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from scenarios.description import NOWHERE, Period
+from scenarios.railway import format as written
+from scenarios.railway.network import Network
+from scenarios.railway.routing import Route
+from scenarios.railway.running import KMH, run_along
+
+Hold = tuple[int, int]
+"""A resource and its release time."""
+
+
+class Step(NamedTuple):
+    """An operation in the making."""
+
+    section: int = NOWHERE
+    call: int = NOWHERE
+    """Counted within the train."""
+    duration: int = 0
+    earliest: int = 0
+    fixed: bool = False
+    """It starts at `earliest` exactly."""
+    holds: tuple[Hold, ...] = ()
+
+
+ENTRY = Step(fixed=True)
+
+
+@dataclass(frozen=True)
+class Visit:
+    """What a call demands of the train."""
+
+    dwell: int
+    not_before: int
+    """Of the departure."""
+
+
+@dataclass(frozen=True, eq=False)
+class Restriction:
+    """A train either slows down, or holds the sections' `permits`, which the period takes away."""
+
+    period: Period
+    permits: Mapping[int, int]
+
+
+class Passage:
+    """The times of one kind of train along one route, whenever it runs."""
+
+    def __init__(
+        self,
+        network: Network,
+        signalling: written.Signalling,
+        kind: written.TrainClass,
+        given: Mapping[int, written.GivenTimes],
+        route: Route,
+        halts: Sequence[bool],
+    ) -> None:
+        self._network, self._kind, self._given, self.route = network, kind, given, route
+        self._margin = lead_time(signalling) + signalling.release
+        self._halts = {at for at, halt in zip(route.calls, halts, strict=True) if halt}
+        self._times: dict[frozenset[Restriction], tuple[list[int], list[int]]] = {}
+
+    def steps(
+        self,
+        visits: Sequence[Visit],
+        restrictions: Sequence[Restriction] = (),
+        slowed: frozenset[Restriction] = frozenset(),
+    ) -> list[Step]:
+        """From the first call to the exit. The first step has no earliest time yet."""
+        if slowed not in self._times:
+            self._times[slowed] = self._running_and_release(slowed)
+        running, release = self._times[slowed]
+        sections, crossed = self.route.sections, self._network.crossed
+        call_at = {position: call for call, position in enumerate(self.route.calls)}
+        steps, not_before = [], 0
+        for position, section in enumerate(sections):
+            held = dict.fromkeys((section, *crossed.get(section, ())), release[position])
+            if self._kind.fast and position not in self._halts:
+                for ahead in sections[position + 1 : position + 2]:
+                    held |= dict.fromkeys({ahead, *crossed.get(ahead, ())} - held.keys(), 0)
+            holds = tuple(held.items())
+            if position > 0:
+                permits = tuple(
+                    (each.permits[section], 0)
+                    for each in restrictions
+                    if section in each.permits and each not in slowed
+                )
+                run = Step(section, NOWHERE, running[position], not_before, False, holds + permits)
+                steps.append(run)
+                not_before = 0
+            if (call := call_at.get(position)) is not None:
+                steps.append(Step(section, call, visits[call].dwell, holds=holds))
+                not_before = visits[call].not_before
+        return [*steps, Step(earliest=not_before)]
+
+    def _running_and_release(self, slowed: frozenset[Restriction]) -> tuple[list[int], list[int]]:
+        numbers = self.route.sections
+        sections = [self._network.sections[number] for number in numbers]
+        temporary = [
+            min(
+                (each.period.speed or math.inf for each in slowed if number in each.permits),
+                default=math.inf,
+            )
+            for number in numbers
+        ]
+        limits = [
+            min(section.speed, limit) for section, limit in zip(sections, temporary, strict=True)
+        ]
+        lengths = [section.length for section in sections]
+        running, clearing = run_along(self._kind, lengths, limits, self._halts)
+        release = [seconds + self._margin for seconds in clearing]
+        for position, number in enumerate(numbers):
+            for given in (self._network.given_times[number], self._given.get(number)):
+                if given is not None and given.running is not None:
+                    restricted = math.ceil(lengths[position] / (temporary[position] * KMH))
+                    running[position] = max(given.running, restricted)
+                if given is not None and given.setup is not None:
+                    release[position] = given.setup
+        return running, release
+
+
+def lead_time(signalling: written.Signalling) -> int:
+    return signalling.setup + signalling.sighting + signalling.approach
+
+
+def times_alone(steps: Sequence[Step]) -> list[int]:
+    """When each step starts if nothing is in the way."""
+    times, time = [], 0
+    for step in steps:
+        time = max(time, step.earliest)
+        times.append(time)
+        time += step.duration
+    return times

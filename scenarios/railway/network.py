@@ -1,0 +1,147 @@
+"""The infrastructure: every block section, and the places and tracks that name them."""
+
+from dataclasses import dataclass
+from itertools import pairwise, product
+
+from scenarios.description import Section, SectionKind
+from scenarios.mistakes import Mistake, Place, show
+from scenarios.railway import format as written
+from scenarios.railway.directory import Directory
+
+MAX_SECTIONS = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Location:
+    """A station with its platforms, or one junction or section."""
+
+    name: str
+    sections: tuple[int, ...]
+    is_station: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """A run of sections from one location to another. A plain join has none."""
+
+    start: Location
+    end: Location
+    sections: tuple[int, ...]
+    length: float
+    both_ways: bool = False
+    is_return: bool = False
+    """The second line of a double track."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """What a name stands for: a location or a stretch, or just one of its sections."""
+
+    whole: Location | Stretch
+    section: int | None = None
+
+    @property
+    def sections(self) -> tuple[int, ...]:
+        return self.whole.sections if self.section is None else (self.section,)
+
+
+class Network:
+    def __init__(self, scenario: written.Scenario) -> None:
+        self.sections: list[Section] = []
+        self.given_times: list[written.GivenTimes] = []
+        self.stretches: list[Stretch] = []
+        self.parts: Directory[Part] = Directory("station, junction, track or section")
+        self.crossed: dict[int, tuple[int, ...]] = {}
+        for name, station in scenario.stations.items():
+            self._add_station(name, station, ("stations", name))
+        blocks = [
+            (key, name, block, self._add_block(name, block, kind, (key, name)))
+            for key, kind, table in (
+                ("junctions", SectionKind.JUNCTION, scenario.junctions),
+                ("sections", SectionKind.TRACK, scenario.sections),
+            )
+            for name, block in table.items()
+        ]
+        for index, track in enumerate(scenario.tracks):
+            self._add_track(track, ("tracks", index))
+        for index, chain in enumerate(scenario.joins):
+            places = [self.location(name, ("joins", index, at)) for at, name in enumerate(chain)]
+            self.stretches += [Stretch(*ends, (), 0) for ends in pairwise(places)]
+        for key, name, block, number in blocks:
+            self.crossed[number] = self.sections_of(block.crosses, (key, name, "crosses"))
+
+    def location(self, name: str, place: Place) -> Location:
+        part = self.parts.find(name, place)
+        if not isinstance(part.whole, Location) or part.section is not None:
+            raise Mistake(place, f"{show(name)} must be a whole station, a junction or a section")
+        return part.whole
+
+    def sections_of(self, names: tuple[str, ...], place: Place) -> tuple[int, ...]:
+        parts = (self.parts.find(name, (*place, index)) for index, name in enumerate(names))
+        return tuple(dict.fromkeys(section for part in parts for section in part.sections))
+
+    def touching(self) -> list[tuple[int, ...]]:
+        """Each two sections that a train can pass between."""
+        pairs: dict[tuple[int, ...], None] = {}
+        for stretch in self.stretches:
+            inner = [(section,) for section in stretch.sections]
+            for near, far in pairwise([stretch.start.sections, *inner, stretch.end.sections]):
+                pairs.update(dict.fromkeys(tuple(sorted(pair)) for pair in product(near, far)))
+        return list(pairs)
+
+    def _add_section(self, section: Section, given: written.GivenTimes, place: Place) -> int:
+        if len(self.sections) == MAX_SECTIONS:
+            raise Mistake(place, f"more than the limit of {MAX_SECTIONS:,} sections")
+        self.sections.append(section)
+        self.given_times.append(given)
+        return len(self.sections) - 1
+
+    def _name(self, name: str, whole: Location | Stretch, place: Place) -> None:
+        self.parts.add(name, Part(whole), place)
+        for number in whole.sections:
+            self.parts.add(self.sections[number].name, Part(whole, number), place)
+
+    def _add_station(self, name: str, station: written.Station, place: Place) -> None:
+        labels = station.platforms
+        if isinstance(labels, int):
+            labels = tuple(str(number + 1) for number in range(labels))
+        if not labels:
+            raise Mistake((*place, "platforms"), "a station needs a platform")
+        size, spot = (station.length, station.speed), (station.x, station.y)
+        platforms = [
+            Section(f"{name}/{label}", name, SectionKind.PLATFORM, *size, label, *spot)
+            for label in labels
+        ]
+        numbers = tuple(self._add_section(platform, station, place) for platform in platforms)
+        self._name(name, Location(name, numbers, True), place)
+
+    def _add_block(self, name: str, block: written.Block, kind: SectionKind, place: Place) -> int:
+        section = Section(name, name, kind, block.length, block.speed, "", block.x, block.y)
+        number = self._add_section(section, block, place)
+        self.parts.add(name, Part(Location(name, (number,), False)), place)
+        return number
+
+    def _add_track(self, track: written.Track, place: Place) -> None:
+        start = self.location(track.start, (*place, "from"))
+        end = self.location(track.end, (*place, "to"))
+        if start is end:
+            raise Mistake((*place, "to"), "a track must lead to another place")
+        self._add_run(track.name or f"{start.name}-{end.name}", start, end, track, place)
+        if track.kind == "double":
+            back = f"{track.name} back" if track.name else f"{end.name}-{start.name}"
+            self._add_run(back, end, start, track, place)
+
+    def _add_run(
+        self, name: str, start: Location, end: Location, track: written.Track, place: Place
+    ) -> None:
+        size = (track.length / track.sections, track.speed)
+        numbers = tuple(
+            self._add_section(
+                Section(f"{name}/{index}", name, SectionKind.TRACK, *size), track, place
+            )
+            for index in range(1, track.sections + 1)
+        )
+        is_return = start is not self.location(track.start, place)
+        single = track.kind == "single"
+        self.stretches.append(Stretch(start, end, numbers, track.length, single, is_return))
+        self._name(name, self.stretches[-1], place)

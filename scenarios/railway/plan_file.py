@@ -1,0 +1,229 @@
+"""The plan for a scenario, version 1: JSON with the scenario's names and clock times.
+
+`events` is the plan. `trains` repeats it as a timetable for people, and the reader compares the two.
+"""
+
+from itertools import groupby, zip_longest
+from typing import Annotated, Literal
+
+import msgspec
+import numpy as np
+
+from scenarios.checker import Verdict, check
+from scenarios.description import NOWHERE, Delay, Description
+from scenarios.errors import InputError
+from scenarios.files import FilePath
+from scenarios.mistakes import Mistake, show
+from scenarios.plan import Plan
+from scenarios.plan_record import Milestone, SearchRecord, StoredPlan
+from scenarios.problem import Problem
+from scenarios.railway.assembly import column
+from scenarios.railway.calls import planned_calls
+from scenarios.railway.clock import format_clock, parse_clock
+from scenarios.railway.directory import Directory
+from scenarios.railway.format import Seconds
+from scenarios.typed_json import JsonFormat
+
+VERSION = 1
+VERSION_KEY = "railcoord_plan"
+
+_Count = Annotated[int, msgspec.Meta(ge=0)]
+
+
+class _Record(msgspec.Struct, forbid_unknown_fields=True, kw_only=True):
+    pass
+
+
+class _Call(_Record):
+    at: str
+    platform: str
+    scheduled_arrival: str
+    arrival: str
+    scheduled_departure: str
+    departure: str
+    primary_delay: _Count
+    consecutive_delay: _Count
+
+
+class _Train(_Record):
+    name: str
+    calls: tuple[_Call, ...]
+
+
+class _Event(_Record):
+    time: str
+    train: str
+    event: Literal["enters", "arrives", "leaves"]
+    section: str
+    operation: _Count
+    """Its position in the train, which tells the routes through one section apart."""
+
+
+class _Delay(_Record):
+    train: str
+    seconds: Seconds
+    at: str | None = None
+
+
+class _Milestone(_Record):
+    seconds: float
+    value: _Count | None
+    bound: _Count
+
+
+class _Search(_Record):
+    objective: Literal["max-delay", "total-delay"]
+    status: Literal["optimal", "feasible"]
+    value: _Count
+    bound: _Count
+    routes_fixed: bool
+    areas: Annotated[int, msgspec.Meta(ge=1)]
+    history: tuple[_Milestone, ...]
+
+
+class PlanFile(_Record, kw_only=True):
+    railcoord_plan: Annotated[int, msgspec.Meta(ge=VERSION, le=VERSION)]
+    scenario: str = ""
+    max_delay: _Count | None = None
+    total_delay: _Count | None = None
+    search: _Search | None = None
+    delays: tuple[_Delay, ...] = ()
+    trains: tuple[_Train, ...] = ()
+    events: tuple[_Event, ...]
+
+
+PLAN_FILE = JsonFormat(PlanFile, {})
+
+
+def encode_plan(
+    problem: Problem, named: Description, plan: Plan, verdict: Verdict, search: SearchRecord | None
+) -> bytes:
+    """One line for each call and each event."""
+    head = {
+        VERSION_KEY: VERSION,
+        "scenario": named.name,
+        "max_delay": verdict.max_delay,
+        "total_delay": verdict.total_delay,
+        "search": search,
+        "delays": named.delays,
+    }
+    encode = msgspec.json.encode
+    trains = [
+        b'{"name":%b,"calls":[\n  %b]}'
+        % (encode(each.name), b",\n  ".join(map(encode, each.calls)))
+        for each in _trains(problem, named, plan)
+    ]
+    members = [encode(key) + b":" + encode(value) for key, value in head.items()]
+    members.append(b'"trains":[\n' + b",\n".join(trains) + b"]")
+    members.append(b'"events":[\n' + b",\n".join(map(encode, _events(problem, named, plan))) + b"]")
+    return b"{" + b",\n".join(members) + b"}\n"
+
+
+def remembered_delays(path: FilePath, stored: PlanFile) -> list[tuple[str, Delay]]:
+    return [
+        (f"{path}: delays[{index}]", Delay(each.train, each.seconds, each.at))
+        for index, each in enumerate(stored.delays)
+    ]
+
+
+def decode_plan(
+    path: FilePath, stored: PlanFile, problem: Problem, named: Description
+) -> StoredPlan:
+    try:
+        plan = _with_fixed_events(problem, named, _listed_plan(stored, problem, named))
+    except Mistake as mistake:
+        raise InputError(f"{path}: {mistake}") from None
+    search = None
+    if stored.search is not None:
+        history = tuple(Milestone(*msgspec.structs.astuple(each)) for each in stored.search.history)
+        search = SearchRecord(**msgspec.structs.asdict(stored.search) | {"history": history})
+    differences: tuple[str, ...] = ()
+    if stored.trains and check(problem, plan).feasible:
+        differences = tuple(
+            f"the calls listed for train {(listed or true).name} do not follow from the events "
+            "and the scenario"
+            for listed, true in zip_longest(stored.trains, _trains(problem, named, plan))
+            if listed != true
+        )
+    return StoredPlan(plan, stored.total_delay, search, differences[:20])
+
+
+def _trains(problem: Problem, named: Description, plan: Plan) -> list[_Train]:
+    return [
+        _Train(
+            name,
+            tuple(
+                _Call(
+                    call.at,
+                    call.platform,
+                    format_clock(call.scheduled_arrival),
+                    format_clock(call.arrival),
+                    format_clock(call.scheduled_departure),
+                    format_clock(call.departure),
+                    call.primary_delay,
+                    call.consecutive_delay,
+                )
+                for call in calls
+            ),
+        )
+        for name, calls in groupby(planned_calls(problem, named, plan), lambda call: call.train)
+    ]
+
+
+def _is_listed(problem: Problem, named: Description) -> np.ndarray:
+    """The rest have fixed times: closures, and each train's first operation, off the network."""
+    listed = problem.operations.train < len(named.services)
+    listed[problem.first_operation[:-1]] = False
+    return listed
+
+
+def _label(
+    named: Description, operation: int
+) -> tuple[Literal["enters", "arrives", "leaves"], str]:
+    if (section := named.section[operation]) == NOWHERE:
+        return "leaves", ""
+    return "enters" if named.call[operation] == NOWHERE else "arrives", named.sections[section].name
+
+
+def _events(problem: Problem, named: Description, plan: Plan) -> list[_Event]:
+    listed = _is_listed(problem, named)[plan.operation]
+    operations = plan.operation[listed]
+    trains = problem.operations.train[operations]
+    positions = operations - problem.first_operation[trains]
+    columns = (plan.time[listed], trains, operations, positions)
+    return [
+        _Event(format_clock(time), problem.train_names[train], *_label(named, operation), position)
+        for time, train, operation, position in zip(
+            *(each.tolist() for each in columns), strict=True
+        )
+    ]
+
+
+def _listed_plan(stored: PlanFile, problem: Problem, named: Description) -> Plan:
+    trains: Directory[int] = Directory("running train")
+    for number, name in enumerate(problem.train_names[: len(named.services)]):
+        trains.add(name, number, ())
+    first = problem.first_operation.tolist()
+    operations, times = [], []
+    for index, event in enumerate(stored.events):
+        train = trains.find(event.train, ("events", index, "train"))
+        operation = first[train] + event.operation
+        exists = first[train] < operation < first[train + 1]
+        if not exists or _label(named, operation) != (event.event, event.section):
+            cause = f"operation {event.operation} of train {show(event.train)} is not this event"
+            raise Mistake(("events", index), f"{cause}; the scenario has changed since the plan")
+        operations.append(operation)
+        times.append(parse_clock(event.time, ("events", index, "time")))
+    return Plan(column(operations), column(times))
+
+
+def _with_fixed_events(problem: Problem, named: Description, listed: Plan) -> Plan:
+    """Within a second, what closes a section comes after the trains' events, and the rest before."""
+    fixed = np.flatnonzero(~_is_listed(problem, named))
+    times = problem.operations.earliest[fixed]
+    closes = np.isin(fixed, problem.uses.operation)
+    order = np.lexsort((closes, times))
+    fixed, times, closes = fixed[order], times[order], closes[order]
+    # The listed events keep their own order, right or wrong, for the checker to judge.
+    places = np.maximum.accumulate(listed.time).searchsorted(times + closes)
+    return Plan(np.insert(listed.operation, places, fixed), np.insert(listed.time, places, times))

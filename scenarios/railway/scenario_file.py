@@ -1,0 +1,66 @@
+"""Reading a scenario file, and pointing at the line of a mistake."""
+
+import json
+from collections.abc import Sequence
+from contextlib import suppress
+
+from scenarios.conforming import conform
+from scenarios.description import Delay
+from scenarios.errors import InputError
+from scenarios.files import FilePath
+from scenarios.mistakes import Mistake, show
+from scenarios.problem import Problem
+from scenarios.railway.compiler import compile_scenario
+from scenarios.railway.disturbances import DELAYS_FILE
+from scenarios.railway.format import VERSION, Scenario
+from scenarios.typed_json import locate_syntax_error
+from scenarios.yaml_text import line_of, parse_yaml
+
+
+def parse_scenario(path: FilePath, text: str, delays: Sequence[tuple[str, Delay]] = ()) -> Problem:
+    """`delays` come each with its file and place, for messages."""
+    try:
+        return compile_scenario(_scenario(text), [delay for _, delay in delays])
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except Mistake as mistake:
+        if mistake.place[:1] == (DELAYS_FILE,):
+            raise InputError(f"{delays[int(mistake.place[1])][0]}: {mistake.cause}") from None
+        line = None
+        with suppress(InputError):  # JSON is YAML too, but for a few escapes
+            line = line_of(parse_yaml(text), mistake.place)
+        raise InputError(f"{path}: {f'line {line}: ' if line else ''}{mistake}") from None
+
+
+def _scenario(text: str) -> Scenario:
+    document = _parse(text)
+    if isinstance(document, dict):
+        keys = {key.strip().lower(): value for key, value in document.items()}
+        if "railcoord" not in keys:
+            raise InputError(f"a scenario begins with its format's version: `railcoord: {VERSION}`")
+        version = str(keys["railcoord"])
+        if version.isdecimal() and len(version) < 9 and int(version) > VERSION:
+            cause = f"this is format version {version}, and this railcoord reads up to {VERSION}"
+            raise Mistake(("railcoord",), cause)
+        document.pop("$schema", None)
+    return conform(document, Scenario, hand_written=True)
+
+
+def _parse(text: str) -> object:
+    if not text.lstrip().startswith("{"):
+        return parse_yaml(text)
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except (ValueError, RecursionError):
+        with suppress(InputError):  # YAML has braces too, with comments and unquoted words
+            return parse_yaml(text)
+        raise InputError(locate_syntax_error(text.encode()) or "not valid JSON") from None
+
+
+def _without_repeats(members: list[tuple[str, object]]) -> dict[str, object]:
+    unique: dict[str, object] = {}
+    for key, value in members:
+        if key in unique:
+            raise InputError(f"the key {show(key)} is given twice in one object")
+        unique[key] = value
+    return unique
