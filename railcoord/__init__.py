@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from coordinator.progress import Deadlock
     from railcoord.diagnosis import Diagnosis, doctor
     from railcoord.exporting import Export, export
+    from railcoord.generating import Generated, generate
     from railcoord.inspection import Inspection, inspect
     from railcoord.reading import read
     from railcoord.result import Progress, Result, Stage, Status
@@ -32,6 +33,7 @@ __all__ = [
     "Deadlock",
     "Diagnosis",
     "Export",
+    "Generated",
     "InputError",
     "Inspection",
     "Milestone",
@@ -46,6 +48,7 @@ __all__ = [
     "Verification",
     "doctor",
     "export",
+    "generate",
     "inspect",
     "read",
     "solve",
@@ -58,6 +61,7 @@ _HOMES = {
     "coordinator.progress": ("Deadlock",),
     "railcoord.diagnosis": ("Diagnosis", "doctor"),
     "railcoord.exporting": ("Export", "export"),
+    "railcoord.generating": ("Generated", "generate"),
     "railcoord.inspection": ("Inspection", "inspect"),
     "railcoord.reading": ("read",),
     "railcoord.result": ("Progress", "Result", "Stage", "Status"),

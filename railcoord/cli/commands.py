@@ -11,6 +11,7 @@ import railcoord
 from cluster.environment import current_launch
 from cluster.startup import claim_process
 from railcoord.cli import summaries
+from railcoord.cli.generate import generate
 from railcoord.cli.text import printable
 
 if TYPE_CHECKING:
@@ -33,6 +34,9 @@ delays_option = click.option("--delays", metavar="CSV", help="Late trains, for a
 @click.version_option(railcoord.__version__, message="railcoord %(version)s")
 def commands() -> None:
     """Reschedule trains in real time: a coordinator and its area dispatchers, over MPI."""
+
+
+commands.add_command(generate)
 
 
 @commands.command()

@@ -1,0 +1,1 @@
+"""Seeded synthetic railways with the sizes of the papers' test cases."""

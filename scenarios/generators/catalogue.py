@@ -1,0 +1,19 @@
+"""The networks on offer. The command line reads this at start-up, so it imports none of them."""
+
+from typing import NamedTuple
+
+
+class Offer(NamedTuple):
+    module: str
+    """Its `build(case, hours)` returns a `Case`."""
+    last_case: int
+    most_hours: int | None = None
+    """None where the timetable has one fixed length."""
+
+
+NETWORKS = {
+    "region": Offer("scenarios.generators.region", 40),
+    "airport": Offer("scenarios.generators.airport", 300, 24),
+    "corridor": Offer("scenarios.generators.corridor", 81, 9),
+    "nation": Offer("scenarios.generators.nation", 40),
+}
