@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from railcoord.generating import Generated, generate
     from railcoord.inspection import Inspection, inspect
     from railcoord.reading import read
+    from railcoord.reporting.writing import Report, report
     from railcoord.result import Progress, Result, Stage, Status
     from railcoord.solving import solve
     from railcoord.verification import Verification, verify
@@ -41,6 +42,7 @@ __all__ = [
     "Plan",
     "Problem",
     "Progress",
+    "Report",
     "Result",
     "RunError",
     "Stage",
@@ -51,6 +53,7 @@ __all__ = [
     "generate",
     "inspect",
     "read",
+    "report",
     "solve",
     "verify",
 ]
@@ -64,6 +67,7 @@ _HOMES = {
     "railcoord.generating": ("Generated", "generate"),
     "railcoord.inspection": ("Inspection", "inspect"),
     "railcoord.reading": ("read",),
+    "railcoord.reporting.writing": ("Report", "report"),
     "railcoord.result": ("Progress", "Result", "Stage", "Status"),
     "railcoord.solving": ("solve",),
     "railcoord.verification": ("Verification", "verify"),

@@ -12,6 +12,7 @@ from cluster.environment import current_launch
 from cluster.startup import claim_process
 from railcoord.cli import summaries
 from railcoord.cli.generate import generate
+from railcoord.cli.report import report
 from railcoord.cli.text import printable
 
 if TYPE_CHECKING:
@@ -37,6 +38,7 @@ def commands() -> None:
 
 
 commands.add_command(generate)
+commands.add_command(report)
 
 
 @commands.command()

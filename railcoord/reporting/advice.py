@@ -1,0 +1,177 @@
+"""Holds, routes and the chain of waits, in plain words."""
+
+from dataclasses import dataclass, field
+
+from railcoord.reporting.chain import Chain
+from railcoord.reporting.delays import Arrival
+from railcoord.reporting.holds import Hold, in_a_row
+from railcoord.reporting.reroutes import Reroute
+from railcoord.reporting.running import Running
+from railcoord.reporting.waits import Cause, Wait
+from railcoord.reporting.words import Marked, Words, amount, duration, listed
+from scenarios.description import NOWHERE, SectionKind
+
+_LINKS = {
+    Cause.CONNECTION: "for the connection from ",
+    Cause.CREW: "for its crew from ",
+    Cause.MEETING: "to meet ",
+    Cause.TURN: "for its rolling stock from ",
+    Cause.LINK: "for its link with ",
+}
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A sentence, and where the diagram shows what it says."""
+
+    words: Words
+    train: int
+    section: int = NOWHERE
+    start: int | None = None
+    end: int | None = None
+    detail: Words = field(default_factory=list)
+    on_chain: bool = False
+
+
+class Adviser:
+    def __init__(self, running: Running, due: list[int]) -> None:
+        self._running, self._due = running, due
+
+    def train_name(self, train: int) -> str:
+        name = self._running.problem.train_names[train]
+        return name if self._running.named else f"train {name}"
+
+    def hold(self, hold: Hold) -> Statement:
+        wait = hold.longest
+        train = self._train(wait.train)
+        opening: Words = [train, " waits "] if wait.cause is Cause.SLACK else ["Hold ", train, " "]
+        words = [*opening, *self._where(wait), " for ", amount(wait.seconds), ", "]
+        detail = self._other_waits(hold)
+        if wait.also:
+            verb = " also goes first. " if len(wait.also) == 1 else " also go first. "
+            detail += ["Meanwhile ", *listed([self._train(each) for each in wait.also]), verb]
+        if (arrival := hold.next_arrival) is not None:
+            lateness = f"{duration(arrival.delay)} late" if arrival.delay else "on time"
+            detail += ["It reaches ", Marked("place", arrival.place), f" {lateness}."]
+        return self._about(wait, [*words, *self.reason(wait), "."], detail, hold.on_chain)
+
+    def reason(self, wait: Wait) -> Words:
+        if wait.cause in _LINKS:
+            return [_LINKS[wait.cause], self._train(wait.other)]
+        if wait.cause is Cause.SLACK:
+            return ["though nothing is in its way"]
+        section = self._section(wait.section)
+        if wait.cause is Cause.CLOSURE:
+            return ["until ", section, " reopens"]
+        if wait.cause is Cause.RESTRICTION:
+            return ["until the speed restriction on ", section, " ends"]
+        return ["until ", self._train(wait.other), " has cleared ", section]
+
+    def chain(self, chain: Chain) -> list[Statement]:
+        statements = [] if chain.origin is None else [self._origin(chain.origin)]
+        for group in in_a_row(chain.waits):
+            hold = Hold(group)
+            wait = hold.longest
+            words: Words = [self._train(wait.train), " waits ", amount(wait.seconds), " "]
+            words += [*self._where(wait), ", ", *self.reason(wait), "."]
+            detail = self._other_waits(hold)
+            behind = group[-1].end - self._running.alone[group[-1].step]
+            if behind > hold.seconds:
+                detail.append(f"With earlier waits, it has now lost {duration(behind)}.")
+            statements.append(self._about(wait, words, detail))
+        return [*statements, self._outcome(chain.arrival)]
+
+    def reroute(self, reroute: Reroute) -> Statement:
+        running = self._running
+        words: Words = ["Send ", self._train(reroute.train)]
+        detail: Words = []
+        takes, avoids = self._parts(reroute.takes), self._parts(reroute.avoids)
+        if takes:
+            words += [" over ", *listed(takes)]
+        if avoids:
+            words += [" instead of " if takes else " by a route without ", *listed(avoids)]
+        if not (takes or avoids):
+            words.append(f" by its alternative route {reroute.rank}")
+        if reroute.rank:
+            entry = running.route[running.steps(reroute.train)[1]]
+            operations = running.problem.operations
+            under_way = operations.earliest[entry] == operations.latest[entry]
+            cause = "is closed, or it has left it already" if under_way else "is closed"
+            sections = [running.section[step] for step in running.steps(reroute.train)]
+            detail = [
+                f"Its default route {cause}. It runs over ",
+                *listed(self._parts(sections)),
+                ".",
+            ]
+        return Statement([*words, "."], reroute.train, detail=detail)
+
+    def _origin(self, step: int) -> Statement:
+        running = self._running
+        late = running.quickest[step] - self._due[step]
+        detour = running.alone[step] - running.quickest[step]
+        words: Words = [self._train(running.train[step])]
+        if running.named is None:
+            words.append(" is not held up by any other train")
+        elif late > 0:
+            words += [" is running ", amount(late), " late, a primary delay"]
+        else:
+            words.append(" has no delay of its own")
+        if detour > 0:
+            words += [", and its route takes ", amount(detour), " longer than its quickest"]
+        return self._at(step, [*words, "."])
+
+    def _outcome(self, arrival: Arrival) -> Statement:
+        words: Words = [self._train(arrival.train), " reaches ", Marked("place", arrival.place)]
+        words += [" with a consecutive delay of ", amount(arrival.consecutive), "."]
+        on_top = f"That is on top of a primary delay of {duration(arrival.primary)}."
+        return self._at(arrival.step, words, [on_top] if arrival.primary else [])
+
+    def _at(self, step: int, words: Words, detail: Words | None = None) -> Statement:
+        running = self._running
+        time, section = running.time[step], running.section_near(step)
+        return Statement(words, running.train[step], section, time, time, detail or [])
+
+    def _about(self, wait: Wait, words: Words, detail: Words, on_chain: bool = False) -> Statement:
+        running = self._running
+        section = running.section_near(wait.step - (not running.is_first(wait.step)))
+        return Statement(words, wait.train, section, wait.start, wait.end, detail, on_chain)
+
+    def _other_waits(self, hold: Hold) -> Words:
+        if (count := len(hold.waits) - 1) == 0:
+            return []
+        places = "one other place" if count == 1 else f"{count} other places"
+        rest = duration(hold.seconds - hold.longest.seconds)
+        return [f"It waits another {rest} likewise, at {places}. "]
+
+    def _where(self, wait: Wait) -> Words:
+        running, step = self._running, wait.step
+        section = NOWHERE if running.is_first(step) else running.section[step - 1]
+        if section == NOWHERE and running.section[step] == NOWHERE:
+            return ["off the network"]
+        if section == NOWHERE:
+            return ["before it enters ", self._section(running.section[step])]
+        if running.named is None:
+            return ["on ", self._section(section)]
+        on_track = running.named.sections[section].kind is SectionKind.TRACK
+        return ["at the end of " if on_track else "at ", self._section(section)]
+
+    def _train(self, train: int) -> Marked:
+        return Marked("train", self.train_name(train))
+
+    def _section(self, number: int) -> Marked:
+        named = self._running.named
+        if named is not None and (section := named.sections[number]).platform:
+            return Marked("place", f"{section.place} platform {section.platform}")
+        return Marked("place", self._running.problem.resource_names[number])
+
+    def _parts(self, sections: list[int] | tuple[int, ...]) -> list[Marked]:
+        """A track is named once, rather than section by section."""
+        named = self._running.named
+        parts = (
+            Marked("place", named.sections[number].place)
+            if named and not named.sections[number].platform
+            else self._section(number)
+            for number in sections
+            if number != NOWHERE
+        )
+        return list(dict.fromkeys(parts))

@@ -1,0 +1,34 @@
+"""Everything that the report finds out about a plan."""
+
+from dataclasses import dataclass
+
+from railcoord.reporting.chain import Chain, worst_chain
+from railcoord.reporting.delays import Arrival, find_arrivals
+from railcoord.reporting.holds import Hold, ranked_holds
+from railcoord.reporting.reroutes import Reroute, find_reroutes
+from railcoord.reporting.running import Running
+from railcoord.reporting.timetable import due_times
+from railcoord.reporting.waits import Wait, find_waits
+from scenarios.plan import Plan
+from scenarios.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    running: Running
+    due: list[int]
+    waits: list[Wait]
+    arrivals: list[Arrival]
+    chain: Chain | None
+    holds: list[Hold]
+    reroutes: list[Reroute]
+
+
+def analyse(problem: Problem, plan: Plan) -> Analysis:
+    """The plan has passed the checker. It may come from any solver."""
+    running = Running(problem, plan)
+    due = due_times(running)
+    waits, arrivals = find_waits(running, due), find_arrivals(running)
+    chain = worst_chain(running, waits, arrivals)
+    holds = ranked_holds(waits, arrivals, chain)
+    return Analysis(running, due, waits, arrivals, chain, holds, find_reroutes(running))

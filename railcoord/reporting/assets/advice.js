@@ -1,0 +1,102 @@
+// The figures and sentences that open the page.
+
+const FIRST_SHOWN = 5;
+const MORE_SHOWN = 50;
+
+function showFigures(railway) {
+  const { figures, trains, network, span } = railway;
+  const scope = [counted(trains.length, "train"), counted(railway.sections.name.length, "section")];
+  scope.push(counted(network.areas.length, "area"));
+  if (span[0] <= span[1]) scope.push(`${clock(span[0], false)} to ${clock(span[1], false)}`);
+  if (!railway.is_scenario) scope.push("a DISPLIB problem: the clock counts from its time 0");
+  byId("scope").textContent = scope.join(" · ");
+
+  const held = new Set(railway.holds.map((hold) => hold.train)).size;
+  const tiles = [
+    ["Worst consecutive delay", duration(figures.max_delay), `largest primary delay ${duration(figures.largest_primary)}`],
+    ["Late trains", `${figures.late_trains} of ${trains.length}`, `${figures.knocked_on_trains} with consecutive delay`],
+    ["Holds", railway.holds.length.toLocaleString("en"), `${counted(held, "train")} held, ${railway.reroutes.length} rerouted`],
+    ["Total delay", figures.total_delay, railway.is_scenario ? "seconds, weighted by priority" : "the problem's sum of costs"],
+    ["Plan", ...standing(railway.search)],
+  ];
+  byId("figures").replaceChildren(
+    ...tiles.map(([name, value, about]) =>
+      element("div", "", element("dt", "", name), element("dd", "value", value), element("dd", "about", about)),
+    ),
+  );
+}
+
+function standing(search) {
+  if (!search) return ["Feasible", "checked against every rule"];
+  const objective = search.objective === "max-delay" ? "worst delay" : "total delay";
+  const scope = search.routes_fixed ? " on these routes" : "";
+  if (search.status === "optimal") return ["Optimal", `least ${objective}${scope}`];
+  return ["Feasible", `${objective} is at least ${objectiveValue(search, search.bound)}${scope}`];
+}
+
+function objectiveValue(search, value) {
+  return search.objective === "max-delay" ? duration(value) : value.toLocaleString("en");
+}
+
+function wordNodes(words) {
+  return words.map((word) => (typeof word === "string" ? word : element("bdi", ...word)));
+}
+
+function statementItem(statement, onChoose) {
+  const { start, end } = statement;
+  const detail = element("span", "detail", ...wordNodes(statement.detail));
+  if (statement.on_chain) detail.prepend(element("span", "tag", "leads to the worst delay"));
+  const sentence = element("span", "sentence", ...wordNodes(statement.words));
+  const button = element("button", "", element("span", "", sentence, detail));
+  if (start !== null) {
+    const times = [...new Set([start, end])].map((time) => clock(time));
+    button.prepend(element("span", "when", times.join("\n")));
+  }
+  button.title = "Show in the diagram";
+  button.onclick = () => onChoose(statement);
+  return element("li", "", button);
+}
+
+function moreButton(text, onClick) {
+  const button = element("button", "more", text);
+  button.onclick = onClick;
+  return button;
+}
+
+function showStatements(holder, statements, ifNone, onChoose, shown) {
+  if (!statements.length) return showNote(holder, ifNone);
+  const items = statements.slice(0, shown).map((each) => statementItem(each, onChoose));
+  holder.replaceChildren(element("ol", "statements", ...items));
+  const rest = statements.length - shown;
+  if (rest <= 0) return;
+  const text = rest > MORE_SHOWN ? `Show ${MORE_SHOWN} more of ${rest}` : `Show the other ${rest}`;
+  holder.append(moreButton(text, () => showStatements(holder, statements, ifNone, onChoose, shown + MORE_SHOWN)));
+}
+
+/** A long chain keeps its beginning and its end in view. */
+function showChain(holder, chain, onChoose) {
+  if (!chain.length) return showNote(holder, "No train arrives later because of another.");
+  const items = chain.map((each) => statementItem(each, onChoose));
+  const list = element("ol", "statements", ...items);
+  holder.replaceChildren(list);
+  if (chain.length <= FIRST_SHOWN + 1) return;
+  const button = moreButton(`Show the ${chain.length - FIRST_SHOWN} waits between`, () => list.replaceChildren(...items));
+  list.replaceChildren(...items.slice(0, 2), element("li", "", button), ...items.slice(2 - FIRST_SHOWN));
+}
+
+function showAdvice(railway, onChoose) {
+  const filter = byId("advice-filter");
+  const show = () => {
+    const wanted = filter.value.trim().toLowerCase();
+    const isWanted = (word) => typeof word !== "string" && word[0] !== "amount" && word[1].toLowerCase().includes(wanted);
+    const matching = (statements) => statements.filter(({ words }) => words.some(isWanted));
+    const noHolds = railway.holds.length ? "No hold has that name in it." : "No train has to be held.";
+    showStatements(byId("holds"), matching(railway.holds), noHolds, onChoose, FIRST_SHOWN);
+    showStatements(byId("reroutes"), matching(railway.reroutes), "None with that name.", onChoose, 3);
+  };
+  filter.oninput = show;
+  filter.hidden = railway.holds.length + railway.reroutes.length <= FIRST_SHOWN;
+  byId("reroutes-part").hidden = !railway.reroutes.length;
+  show();
+  showChain(byId("chain"), railway.chain, onChoose);
+}

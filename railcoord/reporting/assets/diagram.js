@@ -1,0 +1,103 @@
+// The time-distance diagram and its choosers.
+
+const LONGEST_OVERVIEW = 3 * 3600;
+
+function diagramFigure(chart, scene, view, { chosen, withDue, withBlocks }) {
+  const { railway, axis } = scene;
+  const height = Math.min(Math.max(420, 160 + 16 * axis.cells.length), Math.max(480, innerHeight - 170), 720);
+  const size = { width: chart.clientWidth - 150, height: height - 60 };
+  const around = withSurroundings(view.x);
+  const runs = scene.runs.filter((run) => overlaps(...run.span, around));
+  const blocksIn = (range) => scene.blocks.filter(({ start, end }) => overlaps(start, end, range));
+  const blocks = withBlocks ? [around, view.x].map(blocksIn).find((each) => each.length <= MOST_BLOCKS) : [];
+  const spansOf = (section) => {
+    if (axis.own.has(section)) return [axis.own.get(section)];
+    return axis.cellOf.has(section) ? [{ ...axis.cellOf.get(section), beside: true }] : [];
+  };
+  const areas = areaMarks(scene, view.y, size.height);
+  const traces = [
+    ...periodTraces(railway, spansOf),
+    blockTrace(scene, blocks ?? [], chosen),
+    ...trainTraces(railway, runs, chosen, withDue),
+    waitTrace(runs),
+  ];
+  const layout = {
+    height,
+    margin: { l: 10, r: 34, t: 28, b: 30 },
+    xaxis: clockAxis(chart, view.x),
+    yaxis: { range: [...view.y], ...placeTicks(scene, view.y, size.height), ticklabelstandoff: 6 },
+    shapes: [...stationBands(scene), ...areas.shapes],
+    annotations: [...areas.annotations, ...trainLabels(runs, chosen, view, size)],
+  };
+  return { traces, layout, tooManyBlocks: !blocks };
+}
+
+/** Gives a function that turns the diagram to a statement's train, place and time. */
+function showDiagram(railway, onLine) {
+  const [chart, lineChooser, trainChooser] = ["diagram", "line", "train"].map(byId);
+  const { lines, trains } = railway;
+  if (!lines.length) {
+    showNote(chart, "No train runs over any section.");
+    return () => {};
+  }
+  let scene;
+  const wholeLine = () => padded([0, scene.axis.length], 0.02, 0).reverse();
+  const whole = () => ({ x: padded(extent(scene.runs.flatMap((run) => run.span)), 0.03, 5), y: wholeLine() });
+  const show = zoomable(
+    chart,
+    (view) => {
+      const { traces, layout, tooManyBlocks } = diagramFigure(chart, scene, view, {
+        chosen: Number(trainChooser.value),
+        withDue: byId("show-due").checked,
+        withBlocks: byId("show-blocks").checked,
+      });
+      const hint = tooManyBlocks ? "Zoom in to see blocking times" : "Drag to zoom, double-click to see all";
+      byId("diagram-hint").textContent = hint;
+      return [traces, layout];
+    },
+    whole,
+  );
+
+  function turnTo(line, train, moment) {
+    [lineChooser.value, trainChooser.value] = [line, train];
+    scene = sceneOf(railway, lines[line]);
+    onLine(lines[line]);
+    const own = scene.runs.filter((run) => run.number === train);
+    const run = extent(own.flatMap((each) => each.span));
+    let x = own.length ? padded(run, 0.25, 30) : whole().x;
+    if (moment) x = padded(moment, 0.75, Math.min(900, (x[1] - x[0]) / 3));
+    else if (whole().x[1] - whole().x[0] < Math.min(LONGEST_OVERVIEW, 2 * (x[1] - x[0]))) x = whole().x;
+    const [first, last] = extent([...whole().x, ...(moment ?? [])]);
+    show({ x: [Math.max(x[0], first), Math.min(x[1], last)], y: wholeLine() });
+  }
+
+  function follow(train, section, moment) {
+    const own = [...lines.keys()].filter((line) => lines[line].trains.includes(train));
+    const passing = own.find((line) => lines[line].cells.some((cell) => cell.includes(section)));
+    if (own.length) turnTo(passing ?? own[0], train, moment);
+    return own.length > 0;
+  }
+
+  fillChooser(lineChooser, lines.map((line, number) => [number, describeLine(railway, line)]));
+  const running = [...trains.keys()].filter((train) => trains[train].section.length);
+  fillChooser(trainChooser, running.map((train) => [train, trains[train].name]));
+  lineChooser.onchange = () => turnTo(Number(lineChooser.value), lines[lineChooser.value].trains[0]);
+  trainChooser.onchange = () => follow(Number(trainChooser.value));
+  byId("show-due").onchange = byId("show-blocks").onchange = () => show();
+  byId("diagram-all").onclick = () => show(whole());
+
+  const worst = railway.chain.at(-1) ?? railway.holds[0];
+  if (!worst || !follow(worst.train, worst.section)) {
+    const longest = lines.reduce((best, line) => (line.cells.length > best.cells.length ? line : best));
+    follow(longest.trains[0]);
+  }
+  return ({ train, section, start, end }) => {
+    if (follow(train, section, start === null ? undefined : [start, end])) byId("diagram-part").scrollIntoView();
+  };
+}
+
+function describeLine(railway, { name, trains }) {
+  const names = trains.slice(0, 3).map((train) => railway.trains[train].name);
+  const more = trains.length > 3 ? ` and ${trains.length - 3} more` : "";
+  return `${name} (${names.join(", ")}${more})`;
+}

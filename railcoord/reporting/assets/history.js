@@ -1,0 +1,38 @@
+// The best plan's value and the proven bound while the search ran.
+
+function showHistory({ search }) {
+  const note = byId("history-note");
+  if (!search?.history.length) {
+    note.textContent = "The plan's file has no record of the search that found this plan.";
+    return;
+  }
+  const { history } = search;
+  const found = history.filter((milestone) => milestone.value !== null);
+  const seconds = (milestone) => `${milestone.seconds.toPrecision(3)} s`;
+  const outcome = search.status === "optimal" ? "was proven optimal after" : "or its bound last improved after";
+  const first = found.length ? `The first plan came after ${seconds(found[0])}. ` : "";
+  const scope = search.routes_fixed ? " The bound speaks of each train's first route only." : "";
+  note.textContent = `${first}This one ${outcome} ${seconds(history.at(-1))}, searching in ${counted(search.areas, "area")}.${scope}`;
+
+  const steps = (name, milestones, key, color) => ({
+    type: "scatter",
+    name,
+    mode: "lines+markers",
+    x: milestones.map((milestone) => milestone.seconds),
+    y: milestones.map((milestone) => milestone[key]),
+    line: { shape: "hv", color, width: 2 },
+    marker: { size: key === "value" ? 9 : 5 },
+    hoverinfo: "text",
+    hovertext: milestones.map((each) => hoverText(name, `${objectiveValue(search, each[key])} after ${seconds(each)}`)),
+  });
+  const title = search.objective === "max-delay" ? "Worst consecutive delay (s)" : "Total delay";
+  const layout = {
+    height: 280,
+    showlegend: true,
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+    xaxis: { title: { text: "Seconds since the file was opened" } },
+    yaxis: { title: { text: title }, rangemode: "tozero" },
+  };
+  const traces = [steps("Best plan", found, "value", "#d9572b"), steps("Proven bound", history, "bound", colourOf(0))];
+  plot(byId("history"), traces, layout);
+}

@@ -1,0 +1,152 @@
+// The map: the network in its areas' colours, and where trains are held.
+
+const MOST_AREAS_IN_KEY = 12;
+
+function markerTrace(railway, name, sections, describe, marker) {
+  const { spot } = railway.sections;
+  return {
+    type: "scatter",
+    name,
+    mode: "markers",
+    x: sections.map((section) => spot[section][0]),
+    y: sections.map((section) => spot[section][1]),
+    hovertext: sections.map(describe),
+    hoverinfo: "text",
+    showlegend: false,
+    marker,
+  };
+}
+
+/** Each half of a join has the colour of the section at its end. */
+function areaTraces({ sections: { spot, area, name }, network }) {
+  const halves = network.areas.map(() => []);
+  for (const ends of network.joins) {
+    const middle = [0, 1].map((axis) => (spot[ends[0]][axis] + spot[ends[1]][axis]) / 2);
+    for (const end of ends) {
+      const hover = hoverText(name[end], network.areas[area[end]]);
+      halves[area[end]].push([[...spot[end], hover], [...middle, hover]]);
+    }
+  }
+  return halves.map((lines, number) =>
+    lineTrace(label(network.areas[number]), lines, { line: { color: colourOf(number), width: 2.5 } }),
+  );
+}
+
+function heldTrace(railway) {
+  const { name, place, spot } = railway.sections;
+  const held = new Map();
+  for (const [section, seconds] of railway.heldOn) {
+    const first = railway.stations.get(place[section])?.[0] ?? section;
+    if (spot[first]) held.set(first, (held.get(first) ?? 0) + seconds);
+  }
+  const most = extent(held.values())[1];
+  const describe = (section) => hoverText(place[section] || name[section], `Trains are held ${duration(held.get(section))} in all`);
+  const size = [...held.values()].map((seconds) => 5 + 27 * Math.sqrt(seconds / most));
+  return markerTrace(railway, "held", [...held.keys()], describe, { size, color: faded(HELD, 0.18), opacity: 1, line: { color: HELD, width: 1 } });
+}
+
+/** The largest stations are named first, and the others where there is room at this zoom. */
+function stationLabels(railway, view, perPixel) {
+  const taken = [];
+  const bySize = [...railway.stations].sort((one, other) => other[1].length - one[1].length);
+  for (const [name, [section]] of bySize) {
+    const [x, y] = railway.sections.spot[section];
+    const width = (6.5 * Math.min(name.length, 28) + 10) * perPixel;
+    const isClear = (each) => Math.abs(each.x - x) > (each.width + width) / 2 || Math.abs(each.y - y) > 18 * perPixel;
+    if (overlaps(x, x, view.x) && overlaps(y, y, view.y) && taken.every(isClear)) taken.push({ x, y, width, name });
+  }
+  return {
+    type: "scatter",
+    name: "names",
+    mode: "text",
+    x: taken.map(({ x }) => x),
+    y: taken.map(({ y }) => y + 13 * perPixel),
+    text: taken.map(({ name }) => label(name)),
+    textfont: { size: 11, color: INK, shadow: "0 0 3px #fff, 0 0 3px #fff, 0 0 3px #fff" },
+    hoverinfo: "skip",
+    showlegend: false,
+  };
+}
+
+function fixedMapTraces(railway) {
+  const { name, place, area, spot } = railway.sections;
+  const areaName = (section) => railway.network.areas[area[section]];
+  const platforms = [...railway.stations.values()];
+  const stations = markerTrace(
+    railway,
+    "stations",
+    platforms.map(([first]) => first),
+    (section, number) => hoverText(place[section], counted(platforms[number].length, "platform"), areaName(section)),
+    {
+      size: platforms.map(({ length }) => Math.min(14, (platforms.length > 150 ? 2 : 5) + length)),
+      color: "#fff",
+      opacity: 1,
+      line: { color: platforms.map(([first]) => colourOf(area[first])), width: 2 },
+    },
+  );
+  const borders = markerTrace(
+    railway,
+    "borders",
+    railway.network.border_sections.filter((section) => spot[section]),
+    (section) => hoverText(name[section], `A border section of ${areaName(section)}`),
+    { symbol: "diamond", size: platforms.length > 150 ? 5 : 7, color: "#fff", line: { color: INK, width: 1.2 } },
+  );
+  const periods = railway.periods.map((period) =>
+    markerTrace(railway, "period", period.sections, (section) => hoverText(name[section], describePeriod(period)), {
+      symbol: "x-thin",
+      size: 9,
+      line: { color: period.speed === null ? HELD : SLOWED, width: 2.5 },
+    }),
+  );
+  return [...areaTraces(railway), heldTrace(railway), borders, stations, ...periods];
+}
+
+/** Gives a function that marks a line on the map. */
+function showNetwork(railway, line) {
+  const chart = byId("network");
+  const { spot } = railway.sections;
+  const spots = spot.filter(Boolean);
+  if (!spots.length) {
+    showNote(chart, "There is no section to draw.");
+    return () => {};
+  }
+  const [across, up] = [0, 1].map((axis) => extent(spots.map((each) => each[axis])));
+  const [wide, tall] = [across[1] - across[0] || 1, up[1] - up[0]];
+  const margin = { l: 0, r: 0, t: 34, b: 0 };
+  const room = () => [chart.clientWidth, Math.round(Math.min(700, 130 + (chart.clientWidth * tall) / wide))];
+  // The least view around these ranges that has one scale on both axes.
+  const fitted = (...ranges) => {
+    const perPixel = Math.max(...ranges.map(([from, to], axis) => (to - from) / room()[axis]));
+    const [x, y] = ranges.map(([from, to], axis) => [-1, 1].map((side) => (from + to + side * perPixel * room()[axis]) / 2));
+    return { x, y, perPixel };
+  };
+  const whole = () => ({ x: padded(across, 0.06, wide / 50), y: padded(up, 0.06, wide / 50) });
+  const fixed = fixedMapTraces(railway);
+  const { length: areaCount } = railway.network.areas;
+  const show = zoomable(
+    chart,
+    (asked) => {
+      const view = fitted(asked.x, asked.y);
+      const chosen = lineTrace("line", [line?.cells.map(([section]) => spot[section]) ?? []], {
+        line: { color: "#ffe9a3", width: 13 },
+        showlegend: false,
+      });
+      const layout = {
+        height: room()[1] + margin.t,
+        margin,
+        xaxis: { visible: false, range: view.x },
+        yaxis: { visible: false, range: view.y },
+        showlegend: areaCount > 1 && areaCount <= MOST_AREAS_IN_KEY,
+        legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
+      };
+      return [[chosen, ...fixed, stationLabels(railway, view, view.perPixel)], layout];
+    },
+    whole,
+  );
+  byId("network-hint").textContent = railway.network.to_scale ? "" : "A sketch: the file gives no coordinates";
+  show(whole());
+  return (chosen) => {
+    line = chosen;
+    show();
+  };
+}

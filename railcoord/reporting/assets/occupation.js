@@ -1,0 +1,109 @@
+// Who is on which platform when. Without stations, the sections that trains wait for most.
+
+const MOST_ROWS = 12;
+
+function platformStays(railway, rowOf) {
+  return railway.trains.flatMap((train, number) =>
+    train.section.flatMap((section, visit) => {
+      if (!rowOf.has(section)) return [];
+      const [plan, due] = [train.plan, train.due].map(({ enter, reach }) => [reach[visit], enter[visit + 1]]);
+      const times = ([start, end]) => (start === end ? clock(start) : `${clock(start)} to ${clock(end)}`);
+      const hover = hoverText(train.name, `Plan ${times(plan)}`, `Timetable ${times(due)}`, `Leaves ${lateness(railway, plan[1] - due[1])}`);
+      return [{ train: number, row: rowOf.get(section), plan, due, hover }];
+    }),
+  );
+}
+
+function occupationFigure(chart, railway, { sections, rowOf, blocks, stays }, range) {
+  const around = withSurroundings(range);
+  const perPixel = (range[1] - range[0]) / Math.max(200, chart.clientWidth - 120);
+  const band = (row, from, to) => ({ from: row + from, to: row + to });
+  const near = blocks.filter(({ start, end }) => overlaps(start, end, around));
+  const blockBoxes = near.map((block) => ({
+    ...block,
+    ...band(rowOf.get(block.section), -0.08, 0.26),
+    colour: faded(colourOf(block.train), stays.length ? 0.22 : 0.7),
+    hover: describeBlock(railway, block),
+  }));
+  // A train that passes without a stop still gets a mark.
+  const stayBoxes = (times, from, to) =>
+    stays
+      .filter((stay) => overlaps(...stay[times], around))
+      .map(({ train, row, hover, [times]: [start, end] }) => ({
+        start,
+        end: Math.max(end, start + 2 * perPixel),
+        ...band(row, from, to),
+        colour: colourOf(train),
+        hover,
+      }));
+
+  const freeFrom = new Map();
+  const names = near.toSorted((one, other) => one.start - other.start).filter(({ train, section, start }) => {
+    if (start < range[0] || start > range[1] || start < freeFrom.get(section)) return false;
+    freeFrom.set(section, start + (6.5 * Math.min(railway.trains[train].name.length, 28) + 8) * perPixel);
+    return true;
+  });
+  const traces = [
+    ...periodTraces(railway, (section) => (rowOf.has(section) ? [band(rowOf.get(section), -0.45, 0.45)] : [])),
+    boxTrace("blocks", blockBoxes),
+    boxTrace("plan", stayBoxes("plan", -0.08, 0.26)),
+    boxTrace("timetable", stayBoxes("due", 0.33, 0.4)),
+    {
+      type: "scatter",
+      name: "names",
+      mode: "text",
+      x: names.map((block) => block.start),
+      y: names.map((block) => rowOf.get(block.section) - 0.25),
+      text: names.map((block) => label(railway.trains[block.train].name)),
+      textposition: "middle right",
+      textfont: { size: 11, color: names.map((block) => colourOf(block.train)) },
+      hoverinfo: "skip",
+    },
+  ];
+  const { name, platform } = railway.sections;
+  const yaxis = {
+    range: [sections.length - 0.5, -0.5],
+    fixedrange: true,
+    showgrid: false,
+    ticklabelstandoff: 6,
+    tickvals: sections.map((_, row) => row + 0.09),
+    ticktext: sections.map((section) => label(platform[section] ? `Platform ${platform[section]}` : name[section])),
+  };
+  const shapes = sections.map((_, row) => ({ ...across(row + 0.5, row + 0.5), type: "line", line: { color: RULE, width: 1 }, layer: "below" }));
+  return [traces, { height: 60 + 48 * sections.length, xaxis: clockAxis(chart, range), yaxis, shapes }];
+}
+
+function showOccupation(railway) {
+  const [chart, chooser] = [byId("occupation"), byId("station")];
+  const { stations, heldOn, waitedFor } = railway;
+  let scene;
+  const whole = () => {
+    const times = [
+      ...scene.blocks.flatMap(({ start, end }) => [start, end === railway.never ? start : end]),
+      ...scene.stays.flatMap((stay) => stay.due),
+    ];
+    return { x: padded(times.length ? extent(times) : railway.span, 0.04, 5) };
+  };
+  const show = zoomable(chart, (view) => occupationFigure(chart, railway, scene, view.x), whole);
+  function turnTo(sections) {
+    const rowOf = new Map(sections.map((section, row) => [section, row]));
+    const stays = stations.size ? platformStays(railway, rowOf) : [];
+    scene = { sections, rowOf, stays, blocks: blocksOn(railway, rowOf) };
+    show(whole());
+  }
+
+  const visits = new Map();
+  for (const train of railway.trains) for (const section of train.section) visits.set(section, (visits.get(section) ?? 0) + 1);
+  if (!visits.size) return showNote(chart, "No train runs over any section.");
+  const sum = (counts, sections) => sections.reduce((total, section) => total + (counts.get(section) ?? 0), 0);
+  const mostFirst = (counts) => (one, other) => sum(counts, other) - sum(counts, one) || sum(visits, other) - sum(visits, one);
+  if (!stations.size) {
+    const used = [...new Set([...waitedFor.keys(), ...visits.keys()])].map((section) => [section]);
+    return turnTo(used.sort(mostFirst(waitedFor)).slice(0, MOST_ROWS).flat());
+  }
+  const platforms = [...stations.values()];
+  fillChooser(chooser, [...stations.keys()].map((name, number) => [number, name]));
+  chooser.value = platforms.indexOf(platforms.toSorted(mostFirst(heldOn))[0]);
+  chooser.onchange = () => turnTo(platforms[chooser.value]);
+  chooser.onchange();
+}

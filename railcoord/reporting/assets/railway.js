@@ -1,0 +1,60 @@
+// The page's content, with the look-ups that several charts need.
+
+function indexed(content) {
+  const { trains, sections } = content;
+  const stations = new Map();
+  sections.platform.forEach((platform, section) => {
+    const place = sections.place[section];
+    if (platform) stations.set(place, [...(stations.get(place) ?? []), section]);
+  });
+
+  const heldOn = new Map();
+  const waitedFor = new Map();
+  const add = (sums, section, wait) => sums.set(section, (sums.get(section) ?? 0) + wait.end - wait.start);
+  for (const train of trains) {
+    for (const wait of train.waits) {
+      if (train.section.length) add(heldOn, train.section[Math.max(wait.visit, 0)], wait);
+      if (wait.section >= 0) add(waitedFor, wait.section, wait);
+    }
+  }
+
+  const span = extent(trains.flatMap(timeSpan).filter(Number.isFinite));
+  return {
+    ...content,
+    stations,
+    heldOn,
+    waitedFor,
+    span,
+    /** Where a box without an end is cut off. */
+    never: span[1] + 10 * (span[1] - span[0]) + 86400,
+    dueName: content.is_scenario ? "Timetable" : "Running alone",
+  };
+}
+
+/** In the plan and in the timetable. */
+function timeSpan({ plan, due }) {
+  return extent([plan, due].flatMap(({ enter }) => (enter.length ? [enter[0], enter.at(-1)] : [])));
+}
+
+/** All blocking times on the sections that `wanted` has, each with its train. */
+function blocksOn(railway, wanted) {
+  const found = [];
+  railway.trains.forEach(({ blocks }, train) => {
+    blocks.section.forEach((section, index) => {
+      if (!wanted.has(section)) return;
+      found.push({ train, section, start: blocks.start[index], end: blocks.end[index] ?? railway.never });
+    });
+  });
+  return found;
+}
+
+function describeBlock(railway, { train, section, start, end }) {
+  const until = end === railway.never ? "for good" : `until ${clock(end)}`;
+  const what = `Blocks ${railway.sections.name[section]}`;
+  return hoverText(railway.trains[train].name, what, `from ${clock(start)} ${until}`);
+}
+
+function lateness(railway, seconds) {
+  if (!railway.is_scenario) return seconds ? `${duration(seconds)} later than alone` : "as early as alone";
+  return seconds ? `${duration(Math.abs(seconds))} ${seconds > 0 ? "late" : "early"}` : "on time";
+}

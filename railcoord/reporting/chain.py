@@ -1,0 +1,48 @@
+"""The waits that cause the worst delay: the plan's critical path, followed back from there."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from railcoord.reporting.delays import Arrival
+from railcoord.reporting.running import Running
+from railcoord.reporting.waits import Cause, Wait
+from scenarios.description import NOWHERE
+
+
+@dataclass(frozen=True)
+class Chain:
+    origin: int | None
+    """The step, of a train that nothing has held up, that the chain begins with. None where it
+    begins with a closure or a restriction."""
+    waits: tuple[Wait, ...]
+    """From the first cause to the last effect."""
+    arrival: Arrival
+
+
+def worst_chain(running: Running, waits: list[Wait], arrivals: list[Arrival]) -> Chain | None:
+    """None if no train has a consecutive delay."""
+    worst = max(arrivals, key=lambda arrival: arrival.consecutive, default=None)
+    if worst is None or worst.consecutive == 0:
+        return None
+    waits_at = defaultdict(list)
+    for wait in waits:
+        waits_at[wait.step].append(wait)
+    found: list[Wait] = []
+    step = origin = worst.step
+    # Links without a lag can make two steps wait for each other.
+    seen = set()
+    while step not in seen:
+        seen.add(step)
+        binding = None
+        for wait in reversed(waits_at[step]):
+            found.append(wait)
+            if wait.cause is not Cause.SLACK:
+                binding = wait
+                break
+        if binding is not None and binding.other_step == NOWHERE:
+            return Chain(None, tuple(reversed(found)), worst)
+        if binding is not None:
+            step = origin = binding.other_step
+        elif running.ready(step) > running.earliest[step]:
+            step -= 1
+    return Chain(origin, tuple(reversed(found)), worst)

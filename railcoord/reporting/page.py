@@ -1,0 +1,45 @@
+"""One HTML file with everything in it: data, style, scripts and the plotting library."""
+
+import base64
+import hashlib
+import html
+import json
+from importlib.resources import files
+from string import Template
+
+from railcoord.reporting.content import Content
+
+SCRIPTS = (
+    *("text", "plotting", "railway", "projection", "advice", "diagram_layers", "diagram"),
+    *("occupation", "delays", "network", "history", "page"),
+)
+"""They share one scope, and only the last one does anything when it loads."""
+
+
+def render_page(content: Content) -> bytes:
+    library = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
+    script = "\n".join(_asset(f"{name}.js") for name in SCRIPTS)
+    page = Template(_asset("page.html")).substitute(
+        policy=_policy(library, script),
+        title=html.escape(content.title),
+        style=_asset("page.css"),
+        # Without a "<", no name can end the element that holds it or open a comment.
+        content=json.dumps(content, default=vars, separators=(",", ":")).replace("<", "\\u003c"),
+        library=library,
+        script=script,
+    )
+    return page.encode(errors="replace")
+
+
+def _asset(name: str) -> str:
+    return (files("railcoord.reporting") / "assets" / name).read_text(encoding="utf-8")
+
+
+def _policy(*scripts: str) -> str:
+    """Nothing is fetched, and only these scripts run. Saving a chart goes through an image."""
+    digests = (base64.b64encode(hashlib.sha256(each.encode()).digest()) for each in scripts)
+    allowed = " ".join(f"'sha256-{digest.decode()}'" for digest in digests)
+    return (
+        f"default-src 'none'; script-src {allowed}; style-src 'unsafe-inline'; "
+        "img-src data: blob:; base-uri 'none'; form-action 'none'"
+    )

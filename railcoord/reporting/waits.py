@@ -1,0 +1,143 @@
+"""Where a plan makes a train wait, and what for."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+
+from railcoord.reporting.running import Claim, Running
+from scenarios.description import NOWHERE
+
+
+class Cause(StrEnum):
+    TRAIN = "train"
+    CLOSURE = "closure"
+    RESTRICTION = "restriction"
+    CONNECTION = "connection"
+    CREW = "crew"
+    MEETING = "meeting"
+    TURN = "turn"
+    LINK = "link"
+    """Of a problem that does not name the kinds of its links."""
+    SLACK = "slack"
+    """Nothing: the plan starts the step later than it could."""
+
+
+@dataclass(frozen=True)
+class Wait:
+    """The train could start `step` at `start`, but for its cause, and that is gone at `end`."""
+
+    train: int
+    step: int
+    start: int
+    end: int
+    cause: Cause
+    section: int = NOWHERE
+    """The one that is not free."""
+    other: int = NOWHERE
+    """The train that it waits for."""
+    other_step: int = NOWHERE
+    """That train's step whose start ends the wait."""
+    also: tuple[int, ...] = ()
+    """Further trains that go first meanwhile."""
+
+    @property
+    def seconds(self) -> int:
+        return self.end - self.start
+
+
+def find_waits(running: Running, due: list[int]) -> list[Wait]:
+    """Train by train, in order of time. One step may wait for a closure, a train and nothing."""
+    ahead, linked = _claims_ahead(running), _link_waits(running)
+    waits = []
+    for train in range(running.train_count):
+        for step in running.steps(train):
+            if running.time[step] == running.ready(step):
+                continue
+            claims = ahead.get(step, [])
+            waits += _wait_for_reopening(running, step, claims, due)
+            free = _free(running, step)
+            causes = [*linked.get(step, ()), *_wait_for_claims(running, step, claims)]
+            if causes:
+                waits.append(max(causes, key=lambda wait: wait.end))
+                free = waits[-1].end
+            if free < running.time[step]:
+                waits.append(Wait(train, step, free, running.time[step], Cause.SLACK))
+    return waits
+
+
+def _free(running: Running, step: int) -> int:
+    """When the train itself could start the step."""
+    return max(running.ready(step), running.earliest[step])
+
+
+def _claims_ahead(running: Running) -> dict[int, list[Claim]]:
+    """For each step, the claims of other trains that are in its way once the train is ready."""
+    ahead = defaultdict(list)
+    for queue in running.queues.values():
+        all_over: list[int] = []
+        for position, claim in enumerate(queue):
+            # A claim that ends just at the earliest start may be the closure that set it.
+            since = max(running.ready(claim.first), running.earliest[claim.first] - 1)
+            for before in reversed(range(position)):
+                if all_over[before] <= since:
+                    break
+                if queue[before].train != claim.train and queue[before].end > since:
+                    ahead[claim.first].append(queue[before])
+            all_over.append(max(claim.end, all_over[-1]) if all_over else claim.end)
+    return ahead
+
+
+def _wait_for_claims(running: Running, step: int, ahead: list[Claim]) -> Iterator[Wait]:
+    train, free = running.train[step], _free(running, step)
+    claims = sorted((claim for claim in ahead if claim.end > free), key=lambda claim: claim.end)
+    if not claims:
+        return
+    last = claims[-1]
+    others = (claim.train for claim in claims if claim.train != last.train)
+    also = tuple(dict.fromkeys(other for other in others if other < running.train_count))
+    if last.train < running.train_count:
+        by = last.train, last.freed_by
+        yield Wait(train, step, free, last.end, Cause.TRAIN, last.resource, *by, also)
+    elif last.resource < running.section_count:
+        yield Wait(train, step, free, last.end, Cause.CLOSURE, last.resource, also=also)
+    else:
+        section = running.section[step]
+        yield Wait(train, step, free, last.end, Cause.RESTRICTION, section, also=also)
+
+
+def _wait_for_reopening(
+    running: Running, step: int, ahead: list[Claim], due: list[int]
+) -> Iterator[Wait]:
+    """Recovery has made the reopening the step's earliest start, in place of the timetable's."""
+    reopening = running.earliest[step]
+    closed = [
+        claim.resource
+        for claim in ahead
+        if claim.train >= running.train_count
+        and claim.resource < running.section_count
+        and claim.end == reopening
+    ]
+    if not closed or running.problem.operations.latest[running.route[step]] == reopening:
+        return
+    start = running.ready(step)
+    if running.call[step - 1] != NOWHERE or running.section[step - 1] == NOWHERE:
+        start = max(start, due[step])
+    if start < reopening:
+        yield Wait(running.train[step], step, start, reopening, Cause.CLOSURE, closed[0])
+
+
+def _link_waits(running: Running) -> dict[int, list[Wait]]:
+    links = running.problem.links
+    columns = running.step_of[links.before], running.step_of[links.after], links.lag
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    waits = defaultdict(list)
+    for row, (before, step, lag) in enumerate(rows):
+        if NOWHERE in (before, step):
+            continue
+        start, end = _free(running, step), running.time[before] + lag
+        if start < end:
+            cause = Cause(running.named.link_kinds[row]) if running.named else Cause.LINK
+            by = running.train[before], before
+            waits[step].append(Wait(running.train[step], step, start, end, cause, NOWHERE, *by))
+    return waits

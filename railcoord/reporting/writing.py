@@ -1,0 +1,81 @@
+"""`report`: a plan as one page for a planner to read."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from railcoord.options import checked_count
+from railcoord.reading import Source, files_among, read_checked
+from railcoord.reporting.analysis import analyse
+from railcoord.reporting.content import page_content
+from railcoord.reporting.page import render_page
+from railcoord.reporting.words import plain
+from railcoord.splitting import split
+from scenarios.checker import Verdict
+from scenarios.files import FilePath, require_writable, write_atomically
+from scenarios.plan import Plan
+from scenarios.plan_record import SearchRecord
+from scenarios.problem import Objective, Problem
+from scenarios.routes import first_routes
+
+
+@dataclass(frozen=True)
+class Report:
+    """The page's file, and the sentences that it opens with."""
+
+    file: str
+    max_delay: int
+    total_delay: int
+    holds: tuple[str, ...]
+    """The most important first."""
+    reroutes: tuple[str, ...]
+    chain: tuple[str, ...]
+    """How the worst consecutive delay comes about, from cause to effect."""
+
+
+def report(
+    source: Source,
+    plan: Plan | FilePath,
+    *,
+    output: FilePath,
+    areas: int | None = None,
+    delays: FilePath | None = None,
+) -> Report:
+    """Writes `output`, an HTML page that works offline. The plan must be feasible.
+
+    `areas` is by default the number that the plan's file records, else the scenario's own, else 1.
+    A plan's file remembers its delays, unless `delays` names others.
+    """
+    areas = checked_count("areas", areas)
+    require_writable(output, files_among(source, plan, delays))
+    problem, stored, verdict = read_checked(source, plan, delays=delays)
+    assert verdict.max_delay is not None and verdict.total_delay is not None
+    if areas is None and stored.search is not None:
+        areas = stored.search.areas
+    division = split(source, problem, first_routes(problem), areas, ranks=1)
+    search = stored.search if _speaks_of(stored.search, verdict) else None
+    found = analyse(problem, stored.plan)
+    content = page_content(_title(source, problem), found, verdict, search, division)
+    write_atomically(output, render_page(content))
+    return Report(
+        os.fspath(output),
+        verdict.max_delay,
+        verdict.total_delay,
+        holds=tuple(plain(each.words) for each in content.holds),
+        reroutes=tuple(plain(each.words) for each in content.reroutes),
+        chain=tuple(plain(each.words) for each in content.chain),
+    )
+
+
+def _speaks_of(search: SearchRecord | None, verdict: Verdict) -> bool:
+    """A plan that was edited after its search must not be shown with that search's proof."""
+    if search is None:
+        return False
+    is_max = search.objective == Objective.MAX_DELAY
+    return search.value == (verdict.max_delay if is_max else verdict.total_delay)
+
+
+def _title(source: Source, problem: Problem) -> str:
+    if problem.description is not None and problem.description.name:
+        return problem.description.name
+    return "Rescheduling plan" if isinstance(source, Problem) else Path(source).stem
