@@ -1,5 +1,6 @@
 """Rank 0's part of a solve: file, problem, areas, search, plan, checker, file."""
 
+from collections.abc import Iterator
 from contextlib import nullcontext
 
 from cluster.job import Job
@@ -7,6 +8,7 @@ from cluster.startup import must_compile
 from coordinator.progress import Progress as Step
 from protocol.link import Link
 from railcoord.clock import Clock
+from railcoord.diverting import with_diversions
 from railcoord.keeper import PlanKeeper
 from railcoord.options import Options
 from railcoord.outputs import Outputs
@@ -15,7 +17,8 @@ from railcoord.result import OnProgress, Progress, Result, Stage, Status
 from railcoord.signals import StopFlag, interrupt
 from railcoord.splitting import split
 from railcoord.total_delay import least_total_delay
-from scenarios.problem import Objective
+from scenarios.division import divide
+from scenarios.problem import Ints, Objective
 from scenarios.routes import first_routes, has_route_choices
 
 PROGRESS_INTERVAL = 0.1
@@ -31,17 +34,21 @@ def coordinate(
     clock = Clock(options.time_limit, stop)
     problem = read(source, delays=options.delays)
     clock.reserve(clock.seconds())  # checking and writing take no longer than reading
-    objective = options.objective or problem.objective
-    routes = first_routes(problem)
-    division = split(source, problem, routes, options.areas, job.size)
-    search = minimise_max_delay(
-        problem, routes, division, link, seed=options.seed, should_stop=clock.should_stop
-    )
-    if objective is Objective.TOTAL_DELAY:
-        search = least_total_delay(problem, routes, search)
-
     outputs = Outputs.of(options)
     outputs.require_fitting(source, problem)
+    objective = options.objective or problem.objective
+    first = first_routes(problem)
+    division = split(source, problem, first, options.areas, job.size)
+
+    def search_on(routes: Ints) -> Iterator[Step]:
+        divided = division if routes is first else divide(problem, routes, division.areas)
+        steps = minimise_max_delay(
+            problem, routes, divided, link, seed=options.seed, should_stop=clock.should_stop
+        )
+        is_total = objective is Objective.TOTAL_DELAY
+        return least_total_delay(problem, routes, steps) if is_total else steps
+
+    search = with_diversions(problem, first, search_on, clock.should_stop)
     keeper = PlanKeeper(problem, objective, division.areas, outputs, clock)
     next_report = PROGRESS_INTERVAL
     try:

@@ -1,6 +1,5 @@
 """`export`: a problem and its plan in the DISPLIB format, for other solvers and verifiers."""
 
-from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -60,7 +59,7 @@ def _losses(problem: Problem) -> list[str]:
         return []
     losses = ["DISPLIB has no train names, places or clock: times are seconds after midnight"]
     if named.link_kinds:
-        kinds = ", ".join(sorted(Counter(named.link_kinds)))
+        kinds = ", ".join(sorted(set(named.link_kinds)))
         losses.append(
             f"DISPLIB cannot link trains, so the links ({kinds}) are left out: "
             "a plan for problem.json may break them"

@@ -34,6 +34,8 @@ class Inspection:
     """Times are seconds after midnight, as in a scenario."""
     rerouted: tuple[str, ...]
     """Trains that a closure, or their position, has taken off their default route."""
+    overdue: tuple[str, ...]
+    """Trains without a position that should have left by now. They start from their first stop."""
     conflicts: tuple[Conflict, ...]
     """What to expect if nobody acts."""
 
@@ -48,9 +50,9 @@ def inspect(
     division = split(source, problem, routes, areas, ranks=1)
     sizes = measure(problem, routes, division)
     named, own = problem.description, named_areas(problem, division.areas)
-    services = named.services if named else ()
+    services = list(zip(problem.train_names, named.services if named else (), strict=False))
     return Inspection(
-        trains=len(services) if named else problem.train_count,
+        trains=problem.service_count,
         resources=len(named.sections) if named else problem.resource_count,
         operations=problem.operation_count,
         route_choices=has_route_choices(problem),
@@ -64,6 +66,7 @@ def inspect(
         area_sizes=sizes.areas,
         area_names=own.names if own else tuple(map(str, range(division.areas))),
         has_clock=named is not None,
-        rerouted=tuple(problem.train_names[at] for at, each in enumerate(services) if each.route),
+        rerouted=tuple(name for name, service in services if service.route),
+        overdue=tuple(name for name, service in services if service.overdue),
         conflicts=expected_conflicts(problem, routes),
     )

@@ -51,6 +51,7 @@ def solve_on_new_ranks(
 ) -> Result:
     outputs = Outputs.of(options)
     if outputs.has_stream:
+        outputs.require_writable(files_among(source, options.delays))
         problem = read(source, delays=options.delays)
         outputs.require_fitting(source, problem)
         quiet = replace(options, output=None, timetable=None, delays=None)

@@ -7,6 +7,7 @@ from operator import mul
 
 import numpy as np
 
+from scenarios.description import NOWHERE
 from scenarios.plan import Plan
 from scenarios.problem import NO_LIMIT, Ints, Problem
 from scenarios.railway.clock import format_clock
@@ -131,7 +132,8 @@ class _Run:
             before, after = links.before[link], links.after[link]
             yield (
                 f"{self._name(after)} starts at {self._time(self.start[after])}, but must wait "
-                f"{links.lag[link]} s after {self._name(before)} starts at {self._time(self.start[before])}"
+                f"{links.lag[link]} s after {self._name(before)} "
+                f"starts at {self._time(self.start[before])}"
             )
 
     def _conflicts(self) -> Iterator[str]:
@@ -158,10 +160,12 @@ class _Run:
         taker = operation[turns[1:]]
         too_soon = (self.start[taker] < open_at[:-1]) | (self.event[taker] < freeing_event[:-1])
         for turn in (too_soon & (resource[turns[1:]] == resource[turns[:-1]])).nonzero()[0]:
-            holder = f"train {problem.train_names[train[turns[turn]]]}"
+            is_train = train[turns[turn]] < problem.service_count
+            holder = f"{'train' if is_train else 'the'} {problem.train_names[train[turns[turn]]]}"
             time = self.start[taker[turn]]
             if open_at[turn] == _NEVER:
-                cause = f"{holder} ends its run there and never frees it"
+                stays = "ends its run there and never frees it" if is_train else "does not end"
+                cause = f"{holder} {stays}"
             elif time < open_at[turn]:
                 cause = f"{holder} keeps it closed until {self._time(open_at[turn])}"
             else:
@@ -208,13 +212,9 @@ class _Run:
 
     def _name(self, operation: int | np.integer) -> str:
         train = self.problem.train_names[self.problem.operations.train[operation]]
-        named = self.problem.description
-        on_section = named is not None and named.section[operation] >= 0
-        where = (
-            f" (on {self.problem.resource_names[named.section[operation]]})"
-            if named and on_section
-            else ""
-        )
+        named, where = self.problem.description, ""
+        if named is not None and named.section[operation] != NOWHERE:
+            where = f" (on {named.sections[named.section[operation]].name})"
         return f"operation {self._index(operation)} of train {train}{where}"
 
     def _time(self, time: int | np.integer) -> str:

@@ -8,6 +8,9 @@ import numpy as np
 from scenarios.problem import NO_LIMIT, Ints, Problem
 from scenarios.routes import starts_on_routes
 
+_STEPS_APART = 2
+"""A stop is two operations on one section, so the next section may be this many further on."""
+
 
 @dataclass(frozen=True)
 class Conflict:
@@ -49,10 +52,6 @@ def expected_conflicts(problem: Problem, routes: Ints) -> tuple[Conflict, ...]:
     return tuple(sorted(conflicts, key=lambda conflict: conflict.time))
 
 
-_STEPS_APART = 2
-"""A stop is two operations on one section, so the next section may be this many further on."""
-
-
 def _conflict(problem: Problem, one: int, other: int, rows: list[tuple[int, ...]]) -> Conflict:
     *_, times, overlaps, resources, leaders = zip(
         *sorted(rows, key=lambda row: row[3]), strict=True
@@ -70,7 +69,10 @@ def _blocking_times(problem: Problem, routes: Ints) -> tuple[Ints, Ints, Ints, I
     uses = problem.uses
     step_of = np.full(problem.operation_count, -1)
     step_of[routes] = np.arange(len(routes))
-    rows = np.flatnonzero(step_of[uses.operation] >= 0)
+    # A permit for full speed is only ever held with its section, and is no place of its own.
+    named = problem.description
+    sections = problem.resource_count if named is None else len(named.sections)
+    rows = np.flatnonzero((step_of[uses.operation] >= 0) & (uses.resource < sections))
     rows = rows[np.argsort(uses.resource[rows], kind="stable")]
     resource, step = uses.resource[rows], step_of[uses.operation[rows]]
     train = problem.operations.train[uses.operation[rows]]

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Sequence
-from functools import cache
 from typing import Any, TypeVar
 
 import msgspec
@@ -13,6 +12,9 @@ from scenarios.mistakes import Mistake, Place, show, suggestion
 
 Document = TypeVar("Document")
 
+MAX_KEY_LENGTH = 200
+
+_SURROGATE = re.compile("[\ud800-\udfff]")
 _NUMBER = re.compile(r"[-+]?(\d{1,30}(\.\d*)?|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 _FLAGS = {"true": True, "yes": True, "false": False, "no": False}
 
@@ -25,17 +27,13 @@ class Unquoted(str):
 
 def conform(value: object, document: type[Document], *, hand_written: bool = False) -> Document:
     """In `hand_written` data, keywords may have any case and an empty value means the default."""
-    return msgspec.convert(_Fitter(hand_written).fit(value, _type_info(document), ()), document)
+    fitted = _Fitter(hand_written).fit(value, types.type_info(document), ())
+    return msgspec.convert(fitted, document)
 
 
 def misfit(place: Place, expected: str, value: object) -> Mistake:
     found = value[:40] if isinstance(value, Unquoted) else show(value)
     return Mistake(place, f"expected {expected}, found {found}")
-
-
-@cache
-def _type_info(document: type) -> types.Type:
-    return types.type_info(document)
 
 
 class _Fitter:
@@ -67,14 +65,17 @@ class _Fitter:
             case types.UnionType(types=options):
                 return self._fit_any(value, options, place)
             case types.VarTupleType(item_type=item):
-                if self._hand_written and isinstance(value, str):
+                if self._hand_written and isinstance(value, str | int):
                     value = [value]
                 if not isinstance(value, list):
                     raise misfit(place, "a list", value)
                 return [self.fit(each, item, (*place, index)) for index, each in enumerate(value)]
             case types.DictType(value_type=item):
                 members = self._members(value, place).items()
-                return {str(key): self.fit(each, item, (*place, key)) for key, each in members}
+                return {
+                    _text(key, 1, MAX_KEY_LENGTH, place): self.fit(each, item, (*place, key))
+                    for key, each in members
+                }
             case types.StructType(fields=fields):
                 return self._fit_struct(self._members(value, place), fields, place)
         return value
@@ -130,7 +131,10 @@ class KeyMistake(Mistake):
 
 def _text(value: object, least: int | None, most: int | None, place: Place) -> str:
     if not isinstance(value, str):
-        raise misfit(place, "a text in quotes", value)
+        is_word = isinstance(value, int | float)
+        raise misfit(place, "a text in quotes" if is_word else "a text", value)
+    if not value.isascii() and _SURROGATE.search(value):
+        raise misfit(place, "valid Unicode", value)
     if least and not value.strip():
         raise misfit(place, "a name", value)
     if most is not None and len(value) > most:
@@ -146,7 +150,8 @@ def _number(value: Any, whole: bool, least: float | None, most: float | None, pl
     if not usable or (whole and number != int(number)):
         raise misfit(place, "a whole number" if whole else "a number", value)
     if least is not None and number < least:
-        raise misfit(place, "a number that is not negative" if least == 0 else f">= {least}", value)
+        expected = "a number that is not negative" if least == 0 else f"at least {least:,}"
+        raise misfit(place, expected, value)
     if most is not None and number > most:
         raise misfit(place, f"at most {most:,}", value)
     return number

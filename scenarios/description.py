@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 NOWHERE = -1
+LONGEST_WAIT = 14 * 86400
+"""Of a delay, a dwell, or any other length of time that a scenario gives."""
 
 
 class SectionKind(StrEnum):
@@ -53,11 +55,13 @@ class Service:
     priority: int
     route: int
     """The rank of the route that recovery gave it: 0 is its default."""
+    overdue: bool = False
+    """It should have left by now but has no position, so it starts from its first stop."""
 
 
 @dataclass(frozen=True)
 class Period:
-    """Sections that are closed, or limited to `speed` km/h, from `start` until `end` or for good."""
+    """Sections closed, or limited to `speed` km/h, from `start` until `end` or for good."""
 
     sections: tuple[int, ...]
     start: int

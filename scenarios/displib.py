@@ -153,6 +153,9 @@ def encode_problem(problem: Problem) -> bytes:
             _rows(operations.duration, operations.earliest, operations.latest)
         )
     ]
+    for row in rows:
+        if row.start_ub == NO_LIMIT:
+            row.start_ub = NO_LIMIT  # msgspec leaves a default out only if it is that very object
     trains = tuple(tuple(rows[start:end]) for start, end in pairwise(problem.first_operation))
     points = (operations.train[costs.operation], costs.operation - first[costs.operation])
     terms = _rows(*points, costs.threshold, costs.slope, costs.step)

@@ -36,6 +36,17 @@ def read_text(path: FilePath) -> str:
     return _decode(path, _read_bytes(path))
 
 
+def read_any_text(path: FilePath) -> str:
+    """`read_text`, where a file in a legacy code page keeps its odd bytes as surrogates."""
+    data = _read_bytes(path)
+    try:
+        return _decode(path, data)
+    except InputError:
+        if b"\0" in data or data.startswith(tuple(_ARCHIVES)):
+            raise
+        return data.removeprefix(codecs.BOM_UTF8).decode("ascii", "surrogateescape")
+
+
 def read_utf8(path: FilePath) -> bytes:
     """`read_text` as UTF-8, for parsers that take bytes. Plain ASCII is not even copied."""
     data = _read_bytes(path)

@@ -14,7 +14,7 @@ from scenarios.problem import Problem
 
 # The scenario modules load networkx and a YAML parser, so they are imported only for scenarios.
 
-_DISPLIB_KEY = re.compile(rb'"(successors|min_duration|events)"\s*:')
+_DISPLIB_KEY = re.compile(rb'"(successors|min_duration|events|operation)"\s*:')
 _SCENARIO_KEY = re.compile(rb"""(^|[\s{,"'])(railcoord|stations|tracks|stops)["']?\s*:""", re.I)
 _SCENARIO_PLAN_KEY = re.compile(rb'"railcoord_plan"\s*:')
 
@@ -22,12 +22,12 @@ _SCENARIO_PLAN_KEY = re.compile(rb'"railcoord_plan"\s*:')
 def read_problem(path: FilePath, delays: Sequence[tuple[str, Delay]] | None = None) -> Problem:
     """`delays` come each with its file and place."""
     data = read_utf8(path)
+    if _SCENARIO_PLAN_KEY.search(data, 0, 100):
+        raise InputError(f"{path}: this is a plan, but a problem is expected here")
     if _is_scenario(data):
         from scenarios.railway.scenario_file import parse_scenario
 
         return parse_scenario(path, data.decode(), delays or ())
-    if _SCENARIO_PLAN_KEY.search(data, 0, 100):
-        raise InputError(f"{path}: this is a plan, but a problem is expected here")
     problem = displib.parse_problem(path, data)
     if delays is not None:
         raise InputError(f"{path}: delays need a scenario; a DISPLIB problem has no timetable")
@@ -45,7 +45,7 @@ def read_with_plan(source: Problem | FilePath, path: FilePath) -> tuple[Problem,
 
     from scenarios.railway import plan_file
 
-    stored = plan_file.PLAN_FILE.parse(path, data)
+    stored = plan_file.parse_plan(path, data)
     delays = plan_file.remembered_delays(path, stored) or None
     problem = source if isinstance(source, Problem) else read_problem(source, delays)
     if problem.description is None:

@@ -22,7 +22,7 @@ def spell(place: Place) -> str:
 def show(value: object) -> str:
     if isinstance(value, list | dict):
         return "a list" if isinstance(value, list) else "an object"
-    text = json.dumps(value, ensure_ascii=False)
+    text = json.dumps(value, ensure_ascii=False).encode(errors="replace").decode()
     return text if len(text) <= 40 else text[:37] + "..."
 
 

@@ -108,6 +108,11 @@ class Problem:
         return len(self.train_names)
 
     @property
+    def service_count(self) -> int:
+        """The real trains come first. The rest stand for a scenario's closures and restrictions."""
+        return self.train_count if self.description is None else len(self.description.services)
+
+    @property
     def resource_count(self) -> int:
         return len(self.resource_names)
 

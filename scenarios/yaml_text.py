@@ -72,7 +72,7 @@ class _Builder:
 
     def build(self, text: str) -> object:
         for event in yaml.parse(text, _Loader):
-            line = event.start_mark.line + 1
+            line = event.start_mark.line + 1 if event.start_mark else 0
             if isinstance(event, yaml.ScalarEvent):
                 word = event.value if event.style else Unquoted(event.value)
                 self._anchors[event.anchor] = word, 1

@@ -51,7 +51,7 @@ def _caveats(result: "Result") -> list[str]:
     if result.routes_fixed:
         caveats += [
             "",
-            "Routes are fixed: status and bound speak of each train's first route only.",
+            "Routes are fixed: status and bound hold for the routes that were searched only.",
         ]
     if result.objective == "total-delay" and result.status == "feasible":
         caveats += [
@@ -65,10 +65,12 @@ def _caveats(result: "Result") -> list[str]:
 def deadlock_message(deadlock: "Deadlock", routes_fixed: bool) -> str:
     who = named("train", deadlock.trains) if deadlock.trains else "the trains"
     where = f" over {named('section', deadlock.sections)}" if deadlock.sections else ""
-    scope = " on the trains' first routes" if routes_fixed else ""
+    scope = " on the routes that were searched" if routes_fixed else ""
     if deadlock.closed:
+        cannot = "cannot" if len(deadlock.trains) == 1 else "cannot all"
         return (
-            f"no plan exists{scope}: {who} cannot avoid closed {named('section', deadlock.closed)}"
+            f"no plan exists{scope}: {who} {cannot} avoid closed "
+            f"{named('section', deadlock.closed)}. Add a route, a reopening or a cancellation"
         )
     if len(deadlock.trains) == 1:
         return f"no plan exists{scope}: {who} cannot keep its time windows{where}"
@@ -109,6 +111,9 @@ def inspect_summary(sizes: "Inspection") -> list[str]:
         lines += ["", *table(rows)]
     if sizes.rerouted:
         lines += ["", f"Off the default route: {named('train', sizes.rerouted)}."]
+    if sizes.overdue:
+        who = named("train", sizes.overdue)
+        lines += ["", f"Overdue and without a position, so starting from the first stop: {who}."]
     return [*lines, "", *_conflict_lines(sizes.conflicts, sizes.has_clock)]
 
 

@@ -24,6 +24,12 @@ def named_divisions(
         raise Mistake(("other_divisions",), "give the default division first, as `areas`")
     if not scenario.areas:
         return ()
+    sizes: set[int] = set()
+    for place, areas in listed:
+        if len(areas) in sizes:
+            cause = f"another division has {len(areas)} areas too, and --areas picks one by that"
+            raise Mistake(place, cause)
+        sizes.add(len(areas))
     graph: nx.Graph[int] = nx.empty_graph(len(network.sections))
     graph.add_edges_from((one, other) for one, other in touching)
     return tuple(_division(areas, place, network, graph, section_of) for place, areas in listed)
@@ -41,6 +47,8 @@ def _division(
         raise Mistake(place, "a division needs an area")
     owner: dict[int, int] = {}
     for number, (name, area) in enumerate(areas.items()):
+        if not area.parts:
+            raise Mistake((*place, name, "parts"), "an area needs a station, a track or a section")
         for section in network.sections_of(area.parts, (*place, name, "parts")):
             if owner.setdefault(section, number) != number:
                 cause = f"{show(network.sections[section].name)} is already part of area"

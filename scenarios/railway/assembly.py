@@ -2,12 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from scenarios.description import NOWHERE
 from scenarios.problem import NO_LIMIT, Ints, Operations, Successors, Uses
-from scenarios.railway.journeys import Step
+from scenarios.railway.journeys import Step, times_alone
+
+
+class _Detour(NamedTuple):
+    """Steps that stand in for those of the preferred journey between `fork` and `join`."""
+
+    fork: int
+    steps: list[Step]
+    join: int
 
 
 class Assembly:
@@ -21,21 +31,23 @@ class Assembly:
     def add_train(self, journeys: Sequence[list[Step]]) -> None:
         """The first journey is the preferred one. The others share its beginning and its end."""
         main = journeys[0]
-        detours: defaultdict[int, list[tuple[int, tuple[Step, ...]]]] = defaultdict(list)
-        for other in dict.fromkeys(map(tuple, journeys[1:])):
-            if list(other) != main:
-                shared = _common_length(main[:-1], other[:-1])
-                tail = _common_length(main[shared:][::-1], other[shared:][::-1])
-                detours[len(main) - tail].append((shared - 1, other[shared : len(other) - tail]))
-        first, numbers = len(self.steps), []
-        branches = []
+        others = [list(each) for each in dict.fromkeys(map(tuple, journeys))][1:]
+        detours = [_detour(main, other) for other in others]
+        # A successor needs a higher number, so a detour is numbered just before it joins again.
+        joining: defaultdict[int, list[int]] = defaultdict(list)
+        for rank, detour in enumerate(detours):
+            joining[detour.join].append(rank)
+        first, numbers, own = len(self.steps), [], {}
         for index, step in enumerate(main):
-            for fork, steps in detours[index]:
-                branches.append((fork, [self._add(each) for each in steps], index))
+            for rank in joining.get(index, ()):
+                own[rank] = [self._add(each) for each in detours[rank].steps]
             numbers.append(self._add(step))
-        paths = [numbers, *([numbers[fork], *own, numbers[end]] for fork, own, end in branches)]
-        for path in paths:
-            for before, following in zip(path, path[1:], strict=False):
+        paths = [
+            [numbers[detour.fork], *own[rank], numbers[detour.join]]
+            for rank, detour in enumerate(detours)
+        ]
+        for path in (numbers, *paths):
+            for before, following in pairwise(path):
                 self.next_steps[before].append(following)
         self.first_operation.append(len(self.steps))
         self.arrivals.append({})
@@ -75,6 +87,20 @@ class Assembly:
 
 def column(values: Sequence[int]) -> Ints:
     return np.array(values, np.int64)
+
+
+def _detour(main: list[Step], other: list[Step]) -> _Detour:
+    """A quicker journey joins only where its lead is used up.
+
+    Consecutive delay counts from the earliest time at an operation over all routes, so joining
+    sooner would charge a train on its preferred route for that lead, with no other train about.
+    """
+    head = _common_length(main[:-1], other[:-1])
+    tail = _common_length(main[head:][::-1], other[head:][::-1])
+    main_times, other_times = times_alone(main), times_alone(other)
+    while tail > 1 and other_times[-tail] < main_times[-tail]:
+        tail -= 1
+    return _Detour(head - 1, other[head:-tail], len(main) - tail)
 
 
 def _common_length(one: Sequence[Step], other: Sequence[Step]) -> int:

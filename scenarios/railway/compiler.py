@@ -15,12 +15,13 @@ from scenarios.problem import (
 )
 from scenarios.railway.areas import named_divisions
 from scenarios.railway.assembly import Assembly, column
-from scenarios.railway.disturbances import disturb_runs, periods
+from scenarios.railway.disturbances import disturb_runs, periods, respelled_rows
 from scenarios.railway.format import Scenario
 from scenarios.railway.journeys import lead_time
 from scenarios.railway.links import link_lags
 from scenarios.railway.network import Network
 from scenarios.railway.obstacles import Obstacles
+from scenarios.railway.positions import place_runs
 from scenarios.railway.recovery import recover
 from scenarios.railway.timetable import Run, Timetable
 
@@ -29,7 +30,9 @@ def compile_scenario(scenario: Scenario, delays: Sequence[Delay] = ()) -> Proble
     """Raises `Mistake` for what the format's types cannot rule out."""
     network = Network(scenario)
     timetable = Timetable(scenario, network)
+    delays = respelled_rows(delays, network, timetable)
     disturb_runs(scenario, network, timetable, delays)
+    place_runs(scenario, network, timetable)
     closed = periods(scenario, network, timetable)
     obstacles = Obstacles(network.sections, closed)
 
@@ -38,7 +41,8 @@ def compile_scenario(scenario: Scenario, delays: Sequence[Delay] = ()) -> Proble
     for run in runs:
         journeys = recover(run, obstacles, timetable.now)
         assembly.add_train([journey.steps for journey in journeys])
-        services.append(Service(run.kind, run.train.priority, journeys[0].rank))
+        overdue = run.position is None and run.departure(0) + run.delay < timetable.now
+        services.append(Service(run.kind, run.train.priority, journeys[0].rank, overdue))
     stand_ins = obstacles.trains()
     for _, steps in stand_ins:
         assembly.add_train([steps])
@@ -52,7 +56,11 @@ def compile_scenario(scenario: Scenario, delays: Sequence[Delay] = ()) -> Proble
         costs=_costs(runs, assembly),
         train_names=(*(run.name for run in runs), *(name for name, _ in stand_ins)),
         resource_names=tuple(obstacles.resource_names),
-        links=Links(*(column([lag[field] for lag in lags]) for field in range(3))),
+        links=Links(
+            before=column([lag.before for lag in lags]),
+            after=column([lag.after for lag in lags]),
+            lag=column([lag.seconds for lag in lags]),
+        ),
         objective=Objective(scenario.objective),
         description=Description(
             name=scenario.name or "",
@@ -78,7 +86,8 @@ def compile_scenario(scenario: Scenario, delays: Sequence[Delay] = ()) -> Proble
 
 def _is_to_come(run: Run, now: int) -> bool:
     """A train without a position counts as finished once it is due at its last stop."""
-    finished = run.position is None and run.arrival(-1) + run.delay < now
+    due = run.arrival(-1) + run.delay + sum(run.extra_dwell.values())
+    finished = run.position is None and due < now
     return not (run.cancelled or finished)
 
 

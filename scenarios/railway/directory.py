@@ -1,6 +1,7 @@
 """Looking up what a planner's name stands for."""
 
 import unicodedata
+from collections.abc import Iterator
 from typing import Generic, TypeVar
 
 from scenarios.mistakes import Mistake, Place, show, suggestion
@@ -15,6 +16,9 @@ class Directory(Generic[Thing]):
         self._noun = noun
         self._entries: dict[str, tuple[str, Thing]] = {}
 
+    def __iter__(self) -> Iterator[str]:
+        return (name for name, _ in self._entries.values())
+
     def add(self, name: str, thing: Thing, place: Place) -> None:
         if not (key := folded(name)):
             raise Mistake(place, "a name cannot be empty")
@@ -24,13 +28,18 @@ class Directory(Generic[Thing]):
 
     def find(self, name: str, place: Place) -> Thing:
         if (entry := self._entries.get(folded(name))) is None:
-            hint = suggestion(name, (known for known, _ in self._entries.values()))
-            raise Mistake(place, f"there is no {self._noun} {show(name)}; {hint}")
+            raise self.unknown(name, place)
         return entry[1]
+
+    def spelling(self, name: str) -> str | None:
+        """The name as it was defined, if it was."""
+        entry = self._entries.get(folded(name))
+        return None if entry is None else entry[0]
+
+    def unknown(self, name: str, place: Place) -> Mistake:
+        return Mistake(place, f"there is no {self._noun} {show(name)}; {suggestion(name, self)}")
 
 
 def folded(name: str) -> str:
-    visible = (
-        "".join(filter(str.isprintable, " ".join(name.split()))) if not name.isalnum() else name
-    )
-    return unicodedata.normalize("NFC", visible).casefold()
+    visible = "".join(filter(str.isprintable, " ".join(name.split())))
+    return unicodedata.normalize("NFC", visible.strip()).casefold()

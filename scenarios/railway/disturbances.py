@@ -1,16 +1,29 @@
-"""What went wrong, and where trains are now, applied to the timetable's runs."""
+"""What went wrong, applied to the timetable's runs and to the network."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from scenarios.description import Delay, Period
 from scenarios.mistakes import Mistake, Place, show
 from scenarios.railway import format as written
-from scenarios.railway.clock import DAY, format_clock
+from scenarios.railway.clock import format_clock, parse_clock
+from scenarios.railway.days import DAY, Interval, after, day_shift
 from scenarios.railway.network import Network
+from scenarios.railway.respelling import respelled
 from scenarios.railway.timetable import Run, Timetable
 
 DELAYS_FILE = "delays file"
 """How the place of a mistake in one of its rows begins."""
+
+
+def respelled_rows(rows: Sequence[Delay], network: Network, timetable: Timetable) -> list[Delay]:
+    """The rows of a delays file, with the scenario's own names."""
+    spelled = []
+    for index, row in enumerate(rows):
+        place: Place = (DELAYS_FILE, index)
+        at = None if row.at is None else respelled(row.at, network.parts, place)
+        spelled.append(replace(row, train=respelled(row.train, timetable.trains, place), at=at))
+    return spelled
 
 
 def disturb_runs(
@@ -26,68 +39,61 @@ def disturb_runs(
         (Delay(each.train, each.seconds, each.at), ("disturbances", "dwells", index))
         for index, each in enumerate(disturbances.dwells)
     ]
-    for source in (listed, [(row, (DELAYS_FILE, index)) for index, row in enumerate(rows)]):
-        given: dict[tuple[Run, int | None], int] = {}
-        for delay, place in source:
-            for run, call in _targets(delay, place, network, timetable):
-                if given.setdefault((run, call), delay.seconds) != delay.seconds:
-                    raise Mistake(place, f"train {show(run.name)} already has another delay there")
-                if call is None:
-                    run.delay = delay.seconds
-                else:
-                    run.extra_dwell[call] = delay.seconds
+    _delay_runs(listed, network, timetable)
+    _delay_runs(((row, (DELAYS_FILE, at)) for at, row in enumerate(rows)), network, timetable)
     for index, name in enumerate(disturbances.cancelled):
         for run in timetable.trains.find(name, ("disturbances", "cancelled", index)):
             run.cancelled = True
-    for name, position in scenario.positions.items():
-        _place_run(scenario, network, timetable, name, position)
 
 
-def _targets(
-    delay: Delay, place: Place, network: Network, timetable: Timetable
-) -> Iterator[tuple[Run, int | None]]:
-    for run in timetable.trains.find(delay.train, (*place, "train")):
-        if delay.at is None:
-            yield run, None
-        else:
-            location = network.location(delay.at, (*place, "at"))
-            yield run, run.calls_at(location, (*place, "at"))[0]
-
-
-def _place_run(
-    scenario: written.Scenario,
-    network: Network,
-    timetable: Timetable,
-    name: str,
-    position: written.Position,
+def _delay_runs(
+    delays: Iterable[tuple[Delay, Place]], network: Network, timetable: Timetable
 ) -> None:
-    place: Place = ("positions", name)
-    if scenario.now is None:
-        raise Mistake(place, "positions need the time at which they hold: give `now`")
-    run, *others = timetable.trains.find(name, place)
-    if others:
-        raise Mistake(place, f"{show(name)} runs more than once; name one run, as {show(run.name)}")
-    part = network.parts.find(position.at, (*place, "at"))
-    if not any(set(part.sections) & set(each.route.sections) for each in run.passages):
-        cause = f"{show(position.at)} is on none of the routes of train {show(run.name)}"
-        raise Mistake((*place, "at"), cause)
-    run.position = part, position.remaining
+    given: dict[tuple[Run, int | None], int] = {}
+    for delay, place in delays:
+        runs, call = timetable.trains.find(delay.train, (*place, "train")), None
+        if delay.at is not None:
+            here = (*place, "at")
+            call = runs[0].calls_at(network.location(delay.at, here), here)[0]
+        for run in runs:
+            if (other := given.setdefault((run, call), delay.seconds)) != delay.seconds:
+                where = "" if delay.at is None else f" at {show(delay.at)}"
+                raise Mistake(place, f"train {show(run.name)} is already given {other} s{where}")
+            if call is None:
+                run.delay = delay.seconds
+            else:
+                run.extra_dwell[call] = delay.seconds
 
 
 def periods(scenario: written.Scenario, network: Network, timetable: Timetable) -> list[Period]:
     """The closures, then the speed restrictions, that have not ended."""
     found = []
-    for key in ("closures", "restrictions"):
-        for index, each in enumerate(getattr(scenario.disturbances, key)):
+    disturbances = scenario.disturbances
+    listed = {"closures": disturbances.closures, "restrictions": disturbances.restrictions}
+    for key, entries in listed.items():
+        for index, each in enumerate(entries):
             place: Place = ("disturbances", key, index)
-            start = 0 if each.start is None else timetable.time(each.start, (*place, "from"))
-            end = None if each.end is None else timetable.time(each.end, (*place, "until"))
-            if end is not None and start - end > DAY // 2:
-                end += DAY
-            if end is not None and end <= start:
-                cause = f"it must end after it begins, at {format_clock(start)}"
-                raise Mistake((*place, "until"), cause)
             sections = network.sections_of(each.sections, (*place, "sections"))
-            if sections and (end is None or end > timetable.now):
-                found.append(Period(sections, start, end, getattr(each, "speed", None)))
+            if not sections:
+                raise Mistake((*place, "sections"), "name at least one section")
+            start, end = _times(each, timetable.service, place)
+            if end is None or end > timetable.now:
+                speed = each.speed if isinstance(each, written.Restriction) else None
+                found.append(Period(sections, max(0, start), end, speed))
     return found
+
+
+def _times(period: written.Closure, service: Interval, place: Place) -> tuple[int, int | None]:
+    end = None if period.end is None else parse_clock(period.end, (*place, "until"))
+    if period.start is None:
+        if end is None:
+            return 0, None
+        return 0, max(after(end, service[0]), end + day_shift((end, end), service))
+    start = parse_clock(period.start, (*place, "from"))
+    if end is None:
+        return start + day_shift((start, start), service), None
+    if (end := after(end, start)) <= start:
+        hint = f"for the next day, write {format_clock(end + DAY)}"
+        raise Mistake((*place, "until"), f"it must end after it begins; {hint}")
+    shift = day_shift((start, end), service)
+    return start + shift, end + shift

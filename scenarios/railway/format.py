@@ -5,8 +5,9 @@ from typing import Annotated, Literal
 import msgspec
 from msgspec import Meta, field
 
+from scenarios.description import LONGEST_WAIT
+
 VERSION = 1
-LONGEST_WAIT = 14 * 86400
 
 Name = Annotated[
     str, Meta(min_length=1, max_length=200, extra_json_schema={"type": ["string", "integer"]})

@@ -17,6 +17,8 @@ from scenarios.railway.network import Network
 from scenarios.railway.routing import Route
 from scenarios.railway.running import KMH, run_along
 
+_CROSSINGS_TO_A_SECTION = 10
+
 Hold = tuple[int, int]
 """A resource and its release time."""
 
@@ -66,10 +68,30 @@ class Passage:
         route: Route,
         halts: Sequence[bool],
     ) -> None:
-        self._network, self._kind, self._given, self.route = network, kind, given, route
-        self._margin = lead_time(signalling) + signalling.release
+        self._network, self._signalling, self._kind, self._given = network, signalling, kind, given
+        self.route, self._halts_by_call = route, halts
         self._halts = {at for at, halt in zip(route.calls, halts, strict=True) if halt}
         self._times: dict[frozenset[Restriction], tuple[list[int], list[int]]] = {}
+
+    @property
+    def size(self) -> int:
+        """Its sections, with crossed ones counted so that they too stay within the limit."""
+        blocked = sum(len(self._network.blocked_from(each)) for each in self.route.sections)
+        return max(len(self.route.sections), blocked // _CROSSINGS_TO_A_SECTION)
+
+    def moved(self, instead: Mapping[int, int]) -> "Passage":
+        """The same passage over other platforms."""
+        sections = tuple(instead.get(section, section) for section in self.route.sections)
+        route, halts = Route(sections, self.route.calls), self._halts_by_call
+        return Passage(self._network, self._signalling, self._kind, self._given, route, halts)
+
+    def claimed_ahead(self, position: int) -> list[int]:
+        """What a fast train holds besides the section at this position, unless it halts there."""
+        sections, blocked_from = self.route.sections, self._network.blocked_from
+        if not self._kind.fast or position in self._halts or position + 1 == len(sections):
+            return []
+        here = blocked_from(sections[position])
+        return [each for each in blocked_from(sections[position + 1]) if each not in here]
 
     def steps(
         self,
@@ -81,15 +103,13 @@ class Passage:
         if slowed not in self._times:
             self._times[slowed] = self._running_and_release(slowed)
         running, release = self._times[slowed]
-        sections, crossed = self.route.sections, self._network.crossed
         call_at = {position: call for call, position in enumerate(self.route.calls)}
         steps, not_before = [], 0
-        for position, section in enumerate(sections):
-            held = dict.fromkeys((section, *crossed.get(section, ())), release[position])
-            if self._kind.fast and position not in self._halts:
-                for ahead in sections[position + 1 : position + 2]:
-                    held |= dict.fromkeys({ahead, *crossed.get(ahead, ())} - held.keys(), 0)
-            holds = tuple(held.items())
+        for position, section in enumerate(self.route.sections):
+            holds = (
+                *((each, release[position]) for each in self._network.blocked_from(section)),
+                *((each, 0) for each in self.claimed_ahead(position)),
+            )
             if position > 0:
                 permits = tuple(
                     (each.permits[section], 0)
@@ -119,7 +139,8 @@ class Passage:
         ]
         lengths = [section.length for section in sections]
         running, clearing = run_along(self._kind, lengths, limits, self._halts)
-        release = [seconds + self._margin for seconds in clearing]
+        margin = lead_time(self._signalling) + self._signalling.release
+        release = [seconds + margin for seconds in clearing]
         for position, number in enumerate(numbers):
             for given in (self._network.given_times[number], self._given.get(number)):
                 if given is not None and given.running is not None:

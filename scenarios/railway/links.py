@@ -1,10 +1,12 @@
 """Connections, meetings, crew changes and turns, as least lags between two trains' operations."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import NamedTuple
 
 from scenarios.mistakes import Mistake, Place, show
+from scenarios.problem import MAX_OPERATIONS
 from scenarios.railway import format as written
 from scenarios.railway.assembly import Assembly
 from scenarios.railway.network import Network
@@ -36,7 +38,8 @@ def link_lags(
         for one, other in _pairs(link, ("links", index), network, timetable):
             if one.run not in number_of or other.run not in number_of:
                 continue
-            for first, then in [(one, other), (other, one)][: 2 if link.kind == "meeting" else 1]:
+            ways = [(one, other), (other, one)] if link.kind == "meeting" else [(one, other)]
+            for first, then in ways:
                 arrivals = assembly.arrivals[number_of[first.run]].get(first.call, [])
                 train = number_of[then.run]
                 targets = [(each, link.time) for each in assembly.departures(train, then.call)]
@@ -45,6 +48,8 @@ def link_lags(
                     targets += [(each, 0) for each in assembly.arrivals[train][then.call]]
                 for before, (after, seconds) in product(arrivals, targets):
                     lags.append(Lag(before, after, seconds, link.kind))
+        if len(lags) > MAX_OPERATIONS:
+            raise Mistake(("links", index), f"more than the limit of {MAX_OPERATIONS:,} links")
     return lags
 
 
@@ -60,18 +65,17 @@ def _pairs(
     if len(arriving) == len(departing) == 1:
         yield _End(arriving[0], arrival), _End(departing[0], departure)
         return
-    free, matched = list(departing), False
+    departures = [run.departure(departure) for run in departing]
+    matched: set[int] = set()
     # From the last arrival back, so that a departure waits for the latest one that it can.
     for run in reversed(arriving):
-        ready = run.arrival(arrival) + link.time
-        partner = next((each for each in departing if each.departure(departure) >= ready), None)
-        if partner is None or partner not in free or partner is run:
+        index = bisect_left(departures, run.arrival(arrival) + link.time)
+        if index == len(departing) or index in matched or departing[index] is run:
             continue
-        if link.kind != "meeting" or partner.arrival(departure) + link.time <= run.departure(
-            arrival
-        ):
-            free.remove(partner)
-            matched = True
+        partner = departing[index]
+        ready_in_return = partner.arrival(departure) + link.time
+        if link.kind != "meeting" or ready_in_return <= run.departure(arrival):
+            matched.add(index)
             yield _End(run, arrival), _End(partner, departure)
     if not matched:
         cause = f"by the timetable, no run of {show(link.before)} and one of {show(link.after)}"
@@ -85,6 +89,6 @@ def _calls(
         if link.kind != "turn":
             raise Mistake(place, f'a {link.kind} needs the key "at"')
         return len(arriving.pattern) - 1, 0
-    location = network.location(link.at, (*place, "at"))
     here = (*place, "at")
+    location = network.location(link.at, here)
     return arriving.calls_at(location, here)[-1], departing.calls_at(location, here)[0]

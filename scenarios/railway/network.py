@@ -51,7 +51,7 @@ class Network:
         self.given_times: list[written.GivenTimes] = []
         self.stretches: list[Stretch] = []
         self.parts: Directory[Part] = Directory("station, junction, track or section")
-        self.crossed: dict[int, tuple[int, ...]] = {}
+        self._crossed: dict[int, tuple[int, ...]] = {}
         for name, station in scenario.stations.items():
             self._add_station(name, station, ("stations", name))
         blocks = [
@@ -65,10 +65,18 @@ class Network:
         for index, track in enumerate(scenario.tracks):
             self._add_track(track, ("tracks", index))
         for index, chain in enumerate(scenario.joins):
+            if len(chain) < 2:
+                cause = "a join is a list of at least two places, as in `joins: [[A, B, C]]`"
+                raise Mistake(("joins", index), cause)
             places = [self.location(name, ("joins", index, at)) for at, name in enumerate(chain)]
             self.stretches += [Stretch(*ends, (), 0) for ends in pairwise(places)]
         for key, name, block, number in blocks:
-            self.crossed[number] = self.sections_of(block.crosses, (key, name, "crosses"))
+            crossed = self.sections_of(block.crosses, (key, name, "crosses"))
+            self._crossed[number] = tuple(each for each in crossed if each != number)
+
+    def blocked_from(self, section: int) -> tuple[int, ...]:
+        """What a train on this section keeps others from: itself, and those that it crosses."""
+        return section, *self._crossed.get(section, ())
 
     def location(self, name: str, place: Place) -> Location:
         part = self.parts.find(name, place)
@@ -126,14 +134,22 @@ class Network:
         end = self.location(track.end, (*place, "to"))
         if start is end:
             raise Mistake((*place, "to"), "a track must lead to another place")
-        self._add_run(track.name or f"{start.name}-{end.name}", start, end, track, place)
+        self._add_run(track.name or f"{start.name}-{end.name}", start, end, track, place, False)
         if track.kind == "double":
             back = f"{track.name} back" if track.name else f"{end.name}-{start.name}"
-            self._add_run(back, end, start, track, place)
+            self._add_run(back, end, start, track, place, True)
 
     def _add_run(
-        self, name: str, start: Location, end: Location, track: written.Track, place: Place
+        self,
+        name: str,
+        start: Location,
+        end: Location,
+        track: written.Track,
+        place: Place,
+        is_return: bool,
     ) -> None:
+        if track.name is None and self.parts.spelling(name) is not None:
+            raise Mistake(place, f'there is already a {show(name)}; give this track a "name"')
         size = (track.length / track.sections, track.speed)
         numbers = tuple(
             self._add_section(
@@ -141,7 +157,6 @@ class Network:
             )
             for index in range(1, track.sections + 1)
         )
-        is_return = start is not self.location(track.start, place)
         single = track.kind == "single"
         self.stretches.append(Stretch(start, end, numbers, track.length, single, is_return))
         self._name(name, self.stretches[-1], place)

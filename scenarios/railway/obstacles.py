@@ -38,7 +38,8 @@ class Obstacles:
             for start, end in spans:
                 steps.append(Step(earliest=start, fixed=True, holds=holds))
                 steps += [] if end is None else [Step(earliest=end, fixed=True)]
-            trains.append((f"closure of {self.resource_names[resources[0]]}", steps))
+            what = "speed restriction on" if resources[0] in self.restriction_of else "closure of"
+            trains.append((f"{what} {self.resource_names[self.section_of[resources[0]]]}", steps))
         return trains
 
     def _permits(self, period: Period) -> tuple[int, ...]:

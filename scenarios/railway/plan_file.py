@@ -1,15 +1,18 @@
 """The plan for a scenario, version 1: JSON with the scenario's names and clock times.
 
-`events` is the plan. `trains` repeats it as a timetable for people, and the reader compares the two.
+`events` is the plan. `trains` repeats it as a timetable for people, and the reader compares them.
 """
 
-from itertools import groupby, zip_longest
+import re
+from collections.abc import Iterator
+from itertools import groupby, islice
 from typing import Annotated, Literal
 
 import msgspec
 import numpy as np
+from numpy.typing import NDArray
 
-from scenarios.checker import Verdict, check
+from scenarios.checker import MAX_VIOLATIONS, Verdict, check
 from scenarios.description import NOWHERE, Delay, Description
 from scenarios.errors import InputError
 from scenarios.files import FilePath
@@ -92,7 +95,16 @@ class PlanFile(_Record, kw_only=True):
     events: tuple[_Event, ...]
 
 
-PLAN_FILE = JsonFormat(PlanFile, {})
+_PLAN_FILE = JsonFormat(PlanFile, {})
+_STATED_VERSION = re.compile(rb'"%b"\s*:\s*(\d{1,9})' % VERSION_KEY.encode())
+
+
+def parse_plan(path: FilePath, data: bytes) -> PlanFile:
+    """The version comes first: a newer file may have any other keys."""
+    if (stated := _STATED_VERSION.search(data)) and (version := int(stated[1])) > VERSION:
+        cause = f"this plan has format version {version}, and this railcoord reads up to {VERSION}"
+        raise InputError(f"{path}: {cause}")
+    return _PLAN_FILE.parse(path, data)
 
 
 def encode_plan(
@@ -133,19 +145,41 @@ def decode_plan(
         plan = _with_fixed_events(problem, named, _listed_plan(stored, problem, named))
     except Mistake as mistake:
         raise InputError(f"{path}: {mistake}") from None
-    search = None
-    if stored.search is not None:
-        history = tuple(Milestone(*msgspec.structs.astuple(each)) for each in stored.search.history)
-        search = SearchRecord(**msgspec.structs.asdict(stored.search) | {"history": history})
-    differences: tuple[str, ...] = ()
-    if stored.trains and check(problem, plan).feasible:
-        differences = tuple(
-            f"the calls listed for train {(listed or true).name} do not follow from the events "
-            "and the scenario"
-            for listed, true in zip_longest(stored.trains, _trains(problem, named, plan))
-            if listed != true
+    verdict = check(problem, plan)
+    if not verdict.feasible:
+        return StoredPlan(plan, stored.total_delay)
+    differences = _misstatements(stored.trains, _trains(problem, named, plan))
+    search = _search_record(stored.search, verdict)
+    return StoredPlan(plan, stored.total_delay, search, tuple(islice(differences, MAX_VIOLATIONS)))
+
+
+def _search_record(search: _Search | None, verdict: Verdict) -> SearchRecord | None:
+    """None once an edit has changed the value, for then the search's claims no longer hold."""
+    values = {"max-delay": verdict.max_delay, "total-delay": verdict.total_delay}
+    if search is None or search.value != values[search.objective]:
+        return None
+    history = tuple(Milestone(each.seconds, each.value, each.bound) for each in search.history)
+    claims = search.objective, search.status, search.value, search.bound, search.routes_fixed
+    return SearchRecord(*claims, search.areas, history)
+
+
+def _misstatements(listed: tuple[_Train, ...], true: list[_Train]) -> Iterator[str]:
+    """For each listed train, the first thing that does not follow from the events."""
+    calls_of = {train.name: train.calls for train in true}
+    for train in listed:
+        calls, said = calls_of.get(train.name, ()), f'"trains" gives train {train.name}'
+        if len(calls) != len(train.calls):
+            yield f"{said} {len(train.calls)} calls, but it has {len(calls)}"
+            continue
+        differences = (
+            f"{said} at {call.at} the {key} {getattr(stated, key)}, "
+            f"but the events and the scenario give {getattr(call, key)}"
+            for stated, call in zip(train.calls, calls, strict=True)
+            if stated != call
+            for key in _Call.__struct_fields__
+            if getattr(stated, key) != getattr(call, key)
         )
-    return StoredPlan(plan, stored.total_delay, search, differences[:20])
+        yield from islice(differences, 1)
 
 
 def _trains(problem: Problem, named: Description, plan: Plan) -> list[_Train]:
@@ -170,7 +204,7 @@ def _trains(problem: Problem, named: Description, plan: Plan) -> list[_Train]:
     ]
 
 
-def _is_listed(problem: Problem, named: Description) -> np.ndarray:
+def _is_listed(problem: Problem, named: Description) -> NDArray[np.bool_]:
     """The rest have fixed times: closures, and each train's first operation, off the network."""
     listed = problem.operations.train < len(named.services)
     listed[problem.first_operation[:-1]] = False
@@ -214,16 +248,17 @@ def _listed_plan(stored: PlanFile, problem: Problem, named: Description) -> Plan
             raise Mistake(("events", index), f"{cause}; the scenario has changed since the plan")
         operations.append(operation)
         times.append(parse_clock(event.time, ("events", index, "time")))
-    return Plan(column(operations), column(times))
+    # Whoever edits a time need not move its line. Within a second, the file's order counts.
+    order = np.argsort(column(times), kind="stable")
+    return Plan(column(operations)[order], column(times)[order])
 
 
 def _with_fixed_events(problem: Problem, named: Description, listed: Plan) -> Plan:
-    """Within a second, what closes a section comes after the trains' events, and the rest before."""
+    """Within a second, what closes a section comes after the trains' events, the rest before."""
     fixed = np.flatnonzero(~_is_listed(problem, named))
     times = problem.operations.earliest[fixed]
     closes = np.isin(fixed, problem.uses.operation)
     order = np.lexsort((closes, times))
     fixed, times, closes = fixed[order], times[order], closes[order]
-    # The listed events keep their own order, right or wrong, for the checker to judge.
-    places = np.maximum.accumulate(listed.time).searchsorted(times + closes)
+    places = listed.time.searchsorted(times + closes)
     return Plan(np.insert(listed.operation, places, fixed), np.insert(listed.time, places, times))

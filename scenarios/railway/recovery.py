@@ -1,67 +1,84 @@
-"""ROMA's recovery step (D'Ariano and Pranzo 2009): the routes that a disturbed train can still take.
+"""ROMA's recovery step (D'Ariano and Pranzo 2009): the routes that a train can still take.
 
 Whether a closure or a restriction touches a train is judged by its run with no other traffic, so
 the time that it loses to them is primary delay.
 """
 
-import math
 from dataclasses import dataclass
+from enum import IntEnum
 
 from scenarios.description import NOWHERE
 from scenarios.railway.journeys import ENTRY, Passage, Restriction, Step, Visit, times_alone
 from scenarios.railway.obstacles import Obstacles
 from scenarios.railway.timetable import Run
 
-OPEN, REOPENS, SHUT = range(3)
+
+class State(IntEnum):
+    OPEN = 0
+    REOPENS = 1
+    SHUT = 2
 
 
 @dataclass(frozen=True)
 class Journey:
     rank: int
     """Of its route."""
-    state: int
+    state: State
     steps: list[Step]
+    slowed: frozenset[Restriction]
 
 
 def recover(run: Run, obstacles: Obstacles, now: int) -> list[Journey]:
-    """The open routes by rank; failing any, those that reopen; failing those, the shut ones."""
-    journeys = [
-        journey
+    """The open routes by rank; failing any, those that reopen, soonest first; else the shut ones.
+
+    Each is followed by itself at the speeds of later restrictions, in case the train is held up.
+    """
+    routes = [
+        _settled(run, rank, obstacles, now, frozenset())
         for rank, passage in enumerate(run.passages)
-        if run.position is None or set(run.position[0].sections) & set(passage.route.sections)
-        for journey in _journeys(run, rank, obstacles, now)
+        if run.position is None or run.position in passage.route.sections
     ]
-    best = min(journey.state for journey in journeys)
-    return [journey for journey in journeys if journey.state == best]
+    best = min(journey.state for journey in routes)
+    routes = [journey for journey in routes if journey.state is best]
+    if best is State.REOPENS:
+        routes.sort(key=lambda journey: times_alone(journey.steps)[-1])
+    journeys = []
+    for journey in routes:
+        journeys.append(journey)
+        if later := _later_restrictions(journey.steps, obstacles):
+            slower = _settled(run, journey.rank, obstacles, now, journey.slowed | later)
+            journeys += [] if slower.state is State.SHUT else [slower]
+    return journeys
 
 
-def _journeys(run: Run, rank: int, obstacles: Obstacles, now: int) -> list[Journey]:
-    """The run as it would go alone, and slowed for later restrictions in case it is held up."""
-    first, slowed = _settled(run, rank, obstacles, now, frozenset())
-    ahead = {
+def _later_restrictions(steps: list[Step], obstacles: Obstacles) -> set[Restriction]:
+    if not obstacles.restrictions:
+        return set()
+    return {
         restriction
-        for step, time in zip(first.steps, times_alone(first.steps), strict=True)
-        for resource, _ in (step.holds if obstacles.restrictions else ())
+        for step, time in zip(steps, times_alone(steps), strict=True)
+        for resource, _ in step.holds
         if (restriction := obstacles.restriction_of.get(resource))
         and time < restriction.period.start
     }
-    return [first, _settled(run, rank, obstacles, now, slowed | ahead)[0]] if ahead else [first]
 
 
 def _settled(
     run: Run, rank: int, obstacles: Obstacles, now: int, slowed: frozenset[Restriction]
-) -> tuple[Journey, frozenset[Restriction]]:
+) -> Journey:
     """Slow down and wait, obstacle by obstacle, until none is in the way."""
-    state = OPEN
-    steps = _steps(run, run.passages[rank], obstacles, slowed, now)
+    passage = run.passages[rank]
+    state, steps = State.OPEN, _steps(run, passage, obstacles, slowed, now)
     while (clash := _first_clash(steps, obstacles)) is not None:
         index, resource, reopening = clash
         if restriction := obstacles.restriction_of.get(resource):
-            return _settled(run, rank, obstacles, now, slowed | {restriction})
-        if reopening is None or steps[index].fixed:
-            return Journey(rank, SHUT, steps), slowed
-        state, steps[index] = REOPENS, steps[index]._replace(earliest=reopening)
-    return Journey(rank, state, steps), slowed
+            slowed |= {restriction}
+            state, steps = State.OPEN, _steps(run, passage, obstacles, slowed, now)
+        elif reopening is None or steps[index].fixed:
+            return Journey(rank, State.SHUT, steps, slowed)
+        else:
+            state, steps[index] = State.REOPENS, steps[index]._replace(earliest=reopening)
+    return Journey(rank, state, steps, slowed)
 
 
 def _first_clash(steps: list[Step], obstacles: Obstacles) -> tuple[int, int, int | None] | None:
@@ -70,7 +87,7 @@ def _first_clash(steps: list[Step], obstacles: Obstacles) -> tuple[int, int, int
     for index in range(len(times) - 1):
         for resource, release in steps[index].holds:
             for start, end in obstacles.spans.get(resource, ()):
-                if times[index] < (end or math.inf) and start < times[index + 1] + release:
+                if (end is None or times[index] < end) and start < times[index + 1] + release:
                     return index, resource, end
     return None
 
@@ -79,12 +96,12 @@ def _steps(
     run: Run, passage: Passage, obstacles: Obstacles, slowed: frozenset[Restriction], now: int
 ) -> list[Step]:
     visits = [
-        Visit(call.dwell + run.extra_dwell.get(index, 0), run.departure(index) * call.waits)
+        Visit(call.dwell + run.extra_dwell.get(index, 0), run.departure(index) if call.waits else 0)
         for index, call in enumerate(run.pattern)
     ]
     steps = passage.steps(visits, obstacles.restrictions, slowed)
     if run.position is not None:
-        return [ENTRY, *_from_position(run, steps, now)]
+        return [ENTRY, *_from_position(run, passage, steps, now)]
     # It appears at its first stop in time for its dwell, and may wait off the network until then.
     ready = run.departure(0) + run.delay
     appears = max(now, ready - run.pattern[0].dwell)
@@ -92,19 +109,18 @@ def _steps(
     return [ENTRY, steps[0]._replace(earliest=appears, duration=dwell), *steps[1:]]
 
 
-def _from_position(run: Run, steps: list[Step], now: int) -> list[Step]:
+def _from_position(run: Run, passage: Passage, steps: list[Step], now: int) -> list[Step]:
     """At a stop the train has arrived and dwelt; elsewhere it has just entered the section."""
-    assert run.position is not None
-    part, remaining = run.position
-    index = next(at for at, step in enumerate(steps) if step.section in part.sections)
+    index = next(at for at, step in enumerate(steps) if step.section == run.position)
     following = steps[index + 1].call
-    if steps[index].call == NOWHERE != following and run.pattern[following].stops:
+    if steps[index].call == NOWHERE and following != NOWHERE and run.pattern[following].stops:
         index += 1
-    step = steps[index]
+    step, remaining = steps[index], run.remaining
     if remaining is None:
         remaining = step.duration if step.call == NOWHERE else 0
     remaining += run.delay + run.extra_dwell.get(step.call, 0)
-    # What it holds ahead is not certain, and claiming it could contradict another train's position.
-    holds = tuple(hold for hold in step.holds if hold[0] == step.section or hold[1] > 0)
+    # A fast train may have closed up on another, so it is not known to hold the section ahead.
+    ahead = passage.claimed_ahead(passage.route.sections.index(step.section))
+    holds = tuple(hold for hold in step.holds if hold[0] not in ahead)
     here = step._replace(earliest=now, fixed=True, duration=remaining, holds=holds)
     return [here, *steps[index + 1 :]]

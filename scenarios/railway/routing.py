@@ -74,6 +74,7 @@ class Router:
                 raise Mistake((*train, "stops", len(call_at)), f"no track leads {ends}")
             legs += [*way, waypoint.leg] if waypoint.leg else way
             if waypoint.call is not None:
+                _refuse_turning_back(legs[max(call_at) :], hinted)
                 call_at[len(legs)] = waypoint.call
         platforms = {hint.whole: hint.section for hint in hints if hint.section is not None}
         return _laid_out(legs, call_at, platforms)
@@ -95,6 +96,11 @@ class Router:
             self._ways[start, end] = length, legs
         return self._ways[start, end]
 
+    def _metres(self, start: Location, end: Location) -> float:
+        """A hint is the planner's own wish, so running against a join costs nothing here."""
+        length = self._way(start, end)[0]
+        return length % AGAINST_A_JOIN if length < math.inf else length
+
     def _insert(self, waypoints: list[_Waypoint], hint: Part, earliest: int, place: Place) -> int:
         """Put the hint where it adds the least distance, after the hints before it."""
         whole = hint.whole
@@ -108,11 +114,10 @@ class Router:
         best: tuple[float, int, _Waypoint | None] = (math.inf, earliest, None)
         for gap in range(earliest, len(waypoints) - 1):
             start, end = waypoints[gap].leave, waypoints[gap + 1].enter
-            direct = self._way(start, end)[0] % AGAINST_A_JOIN
+            direct = self._metres(start, end)
             for option in options:
-                detour = self._way(start, option.enter)[0] + self._way(option.leave, end)[0]
-                # A hint is the planner's own wish, so running against a join costs nothing here.
-                added = detour % AGAINST_A_JOIN - (0 if math.isnan(direct) else direct)
+                detour = self._metres(start, option.enter) + self._metres(option.leave, end)
+                added = detour - direct if direct < math.inf else detour
                 if added < best[0]:
                     best = added, gap + 1, option
         if best[2] is None:
@@ -121,10 +126,20 @@ class Router:
         return best[1]
 
 
+def _refuse_turning_back(legs: list[Leg], hinted: Place) -> None:
+    """Between two stops. Only hints can lead a train to one place twice."""
+    seen = {legs[0].ends[0]}
+    for leg in legs:
+        if (reached := leg.ends[1]) in seen:
+            cause = f"the train would come back to {show(reached.name)} between two stops"
+            raise Mistake(hinted, f"{cause}; list places in running order, and stop where it turns")
+        seen.add(reached)
+
+
 def _laid_out(
     legs: list[Leg], call_at: dict[int, Part], platforms: dict[Location | Stretch, int]
 ) -> Route:
-    """Unless told otherwise, a train keeps to a station's first platform, or its last going back."""
+    """By default a train takes a station's first platform, or its last when going back."""
     sections: list[int] = []
     calls = []
     for index, location in enumerate([legs[0].ends[0], *(leg.ends[1] for leg in legs)]):

@@ -40,7 +40,7 @@ def run_along(
         speeds[index] = min(speeds[index], stoppable)
 
     durations = (
-        _duration(train, gap, *speeds[index : index + 2], caps[index])
+        _duration(train, gap, speeds[index], speeds[index + 1], caps[index])
         for index, gap in enumerate(gaps)
     )
     time = list(accumulate(durations, initial=0.0))

@@ -46,11 +46,18 @@ def _scenario(text: str) -> Scenario:
     return conform(document, Scenario, hand_written=True)
 
 
+class _RepeatedKeyError(Exception):
+    pass
+
+
 def _parse(text: str) -> object:
     if not text.lstrip().startswith("{"):
         return parse_yaml(text)
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
+    except _RepeatedKeyError as error:
+        parse_yaml(text)  # which knows the line
+        raise InputError(f"the key {error} is given twice in one object") from None
     except (ValueError, RecursionError):
         with suppress(InputError):  # YAML has braces too, with comments and unquoted words
             return parse_yaml(text)
@@ -61,6 +68,6 @@ def _without_repeats(members: list[tuple[str, object]]) -> dict[str, object]:
     unique: dict[str, object] = {}
     for key, value in members:
         if key in unique:
-            raise InputError(f"the key {show(key)} is given twice in one object")
+            raise _RepeatedKeyError(show(key))
         unique[key] = value
     return unique

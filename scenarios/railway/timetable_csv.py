@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 
 from scenarios.description import Description
 from scenarios.plan import Plan
@@ -41,3 +42,10 @@ def encode_timetable(problem: Problem, named: Description, plan: Plan) -> bytes:
 def as_text(name: str) -> str:
     """An apostrophe keeps a spreadsheet from running a name as a formula."""
     return f"'{name}" if name.lstrip(" ").startswith(FORMULA_STARTS) else name
+
+
+def from_text(cell: str) -> str:
+    """Undoes `as_text`, and the ="0815" by which other programs keep a cell from changing."""
+    if kept := re.fullmatch(r'="([^"]*)"', cell):
+        return kept[1]
+    return cell[1:] if as_text(cell[1:]) == cell else cell

@@ -1,7 +1,11 @@
 import json
+import sys
 from importlib.resources import files
 
 import pytest
+
+from railcoord.__main__ import main
+from railcoord.cli import commands
 
 
 def _run(*sections, latest=None):
@@ -22,6 +26,19 @@ def _write(path, trains, due=20):
     ]
     path.write_text(json.dumps({"trains": trains, "objective": objective}))
     return str(path)
+
+
+@pytest.fixture
+def run(monkeypatch, capsys):
+    """Gives the exit code, standard output and standard error."""
+    monkeypatch.setattr(commands, "claim_process", lambda: None)
+    monkeypatch.delenv("RAILCOORD_DEBUG", raising=False)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["railcoord", *map(str, arguments)])
+        return main(), *capsys.readouterr()
+
+    return run
 
 
 @pytest.fixture

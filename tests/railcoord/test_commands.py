@@ -6,27 +6,12 @@ import sys
 import pytest
 
 import railcoord
-from railcoord.__main__ import main
-from railcoord.cli import commands
 from railcoord.cli.text import named, printable
 
 SOLVE_KEYS = {
     *("status", "objective", "value", "bound", "routes_fixed", "seconds", "first_plan_seconds"),
     *("areas", "ranks", "rounds", "messages", "bytes"),
 }
-
-
-@pytest.fixture
-def run(monkeypatch, capsys):
-    """Gives the exit code, standard output and standard error."""
-    monkeypatch.setattr(commands, "claim_process", lambda: None)
-    monkeypatch.delenv("RAILCOORD_DEBUG", raising=False)
-
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["railcoord", *map(str, arguments)])
-        return main(), *capsys.readouterr()
-
-    return run
 
 
 def test_solve_prints_one_json_object(run, meeting):

@@ -3,6 +3,7 @@ import numpy as np
 import railcoord
 from railcoord import Objective, Plan
 from railcoord.keeper import SAVE_INTERVAL, PlanKeeper
+from railcoord.outputs import Outputs
 
 
 class SetClock:
@@ -22,16 +23,18 @@ def waiting(seconds):
 
 def test_plans_are_saved_now_and_then_and_at_the_end(meeting, tmp_path):
     output, clock = tmp_path / "plan.json", SetClock()
-    keeper = PlanKeeper(railcoord.read(meeting), Objective.MAX_DELAY, str(output), clock)
+    problem = railcoord.read(meeting)
+    keeper = PlanKeeper(problem, Objective.MAX_DELAY, 1, Outputs(str(output)), clock)
     first = waiting(50)
-    keeper.offer(first, 50)
+    keeper.offer(first, 50, 0)
     assert not output.exists()
 
     clock.now = SAVE_INTERVAL
-    keeper.offer(first, 50)
-    keeper.offer(waiting(20), 20)
+    keeper.offer(first, 50, 0)
+    keeper.offer(waiting(20), 20, 20)
     assert railcoord.verify(meeting, output).max_delay == 50
 
     keeper.save()
     assert railcoord.verify(meeting, output).max_delay == 20
     assert keeper.first_plan_seconds == 0
+    assert [(each.value, each.bound) for each in keeper.history] == [(50, 0), (20, 20)]

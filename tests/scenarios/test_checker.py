@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from scenarios.checker import MAX_VIOLATIONS, Verdict, check
-from scenarios.displib import read_problem, read_solution
+from scenarios.displib import parse_solution, read_problem
 from scenarios.plan import Plan
 from scenarios.problem import Links
 from tests.problems import as_plan, as_problem, cost, displib, operation, random_displib, train
@@ -144,5 +144,6 @@ def test_agrees_with_a_replay_of_the_events(route_choices):
 )
 def test_passes_the_published_plans(data, name, max_delay):
     problem = read_problem(data / "displib" / f"{name}.json")
-    plan, claimed = read_solution(data / "plans" / f"{name}.json", problem)
+    path = data / "plans" / f"{name}.json"
+    plan, claimed = parse_solution(path, path.read_bytes(), problem)
     assert check(problem, plan) == Verdict(True, max_delay, claimed, ())

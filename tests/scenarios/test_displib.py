@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from scenarios import displib as reader
-from scenarios.displib import encode_plan, read_plan, read_problem, read_solution
+from scenarios.displib import encode_plan, parse_solution, read_plan, read_problem
 from scenarios.errors import InputError
 from scenarios.problem import MAX_SECONDS, NO_LIMIT
 from tests.problems import (
@@ -156,13 +156,13 @@ def test_a_plan_is_read_back_as_it_was_written(tmp_path):
             {"time": 1, "train": 1, "operation": 2},
         ],
     }
-    read_back, claimed = read_solution(path, problem)
+    read_back, claimed = parse_solution(path, path.read_bytes(), problem)
     assert (columns(read_back), claimed) == (columns(plan), 2**70)
 
 
 def test_a_plan_need_not_claim_a_value(tmp_path):
     path = write_json(tmp_path / "plan.json", {"events": []})
-    assert read_solution(path, as_problem(TWO_TRAINS))[1] is None
+    assert parse_solution(path, path.read_bytes(), as_problem(TWO_TRAINS))[1] is None
 
 
 @pytest.mark.parametrize(

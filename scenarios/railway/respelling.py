@@ -1,0 +1,60 @@
+"""Finds the scenario's name that a spreadsheet has changed on its way into a CSV file."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from decimal import Decimal
+from typing import Any
+
+from scenarios.mistakes import Mistake, Place, show
+from scenarios.railway.directory import Directory
+
+CODE_PAGES = (
+    *(
+        f"cp{number}"
+        for number in (*range(1250, 1259), 437, 850, 852, 866, 874, 932, 936, 949, 950)
+    ),
+    *("mac-roman", "iso8859-2", "iso8859-15", "koi8-r"),
+)
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_NUMBER = re.compile(r"\d{1,30}([.,]\d{1,30})?", re.ASCII)
+_GROUPED = re.compile(r"\d{1,3}([,. '\u00a0\u202f]\d{3}){1,9}", re.ASCII)
+
+
+def respelled(cell: str, names: Directory[Any], place: Place) -> str:
+    """`cell` keeps the bytes of an unknown code page as surrogates. An exact match comes first."""
+    if _UNDECODED.search(cell):
+        shown = show(_UNDECODED.sub("?", cell))
+        matches = {name for text in _decodings(cell) for name in _matches(text, names)}
+        if len(matches) != 1:
+            cause = f"{shown} is not UTF-8 text, and the scenario's names do not tell its code page"
+            raise Mistake(place, f"{cause}; save the file as CSV UTF-8")
+        return matches.pop()
+    match sorted(_matches(cell, names)):
+        case [name]:
+            return name
+        case [one, other, *_]:
+            cause = f"{show(cell)} may be {show(one)} or {show(other)}"
+            raise Mistake(place, f"{cause}; format the column as text, and type the name again")
+    raise names.unknown(cell, place)
+
+
+def _decodings(cell: str) -> Iterator[str]:
+    data = cell.encode(errors="surrogateescape")
+    for code_page in ("utf-8", *CODE_PAGES):
+        with suppress(UnicodeDecodeError):
+            yield data.decode(code_page)
+
+
+def _matches(cell: str, names: Directory[Any]) -> set[str]:
+    bare = cell.removeprefix("'")
+    if (name := names.spelling(cell) or names.spelling(bare)) is not None:
+        return {name}
+    values = {_value(bare)} - {None}
+    if _GROUPED.fullmatch(bare):
+        values.add(Decimal(re.sub(r"\D", "", bare)))
+    return {name for name in names if _value(name) in values} if values else set()
+
+
+def _value(text: str) -> Decimal | None:
+    return Decimal(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
