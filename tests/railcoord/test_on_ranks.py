@@ -4,6 +4,7 @@ import pytest
 
 import railcoord
 from tests.cluster.ranks import real_launch
+from tests.scenarios.railway.lines import compiled, line, period, train
 
 pytestmark = pytest.mark.mpi
 
@@ -16,6 +17,16 @@ def test_every_rank_gets_the_optimum(example, areas):
     assert (result.status, result.value) == ("optimal", 320)  # CP-SAT proves the same
     assert (result.ranks, result.areas) == (launch.size, areas or launch.size - 1)
     assert railcoord.verify(example, result.plan).max_delay == result.value
+
+
+def test_the_ranks_search_again_for_a_train_held_into_a_restriction():
+    real_launch()
+    # U waits 50 s behind T, and then loses 50 s more. The connection holds V as long.
+    trains = {"T": train(), "U": train(10), "V": train(10, "CBA")}
+    links = [{"kind": "connection", "from": "U", "to": "V", "at": "B", "time": 30}]
+    disturbances = {"restrictions": [period("A-B/1", 80, speed=36)]}
+    result = railcoord.solve(compiled(line(trains, links=links, disturbances=disturbances)))
+    assert (result.status, result.value, result.total_delay) == ("optimal", 100, 300)
 
 
 def test_every_rank_gets_the_error():
