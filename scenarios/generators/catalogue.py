@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 class Offer(NamedTuple):
     module: str
-    """Its `build(case, hours)` returns a `Case`."""
+    """Its `build` takes the case, and the hours if it has any, and returns a `Case`."""
     last_case: int
     most_hours: int | None = None
     """None where the timetable has one fixed length."""

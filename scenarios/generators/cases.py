@@ -1,0 +1,61 @@
+"""One numbered case of a synthetic network."""
+
+import numbers
+from dataclasses import dataclass
+from importlib import import_module
+
+from scenarios.errors import InputError
+from scenarios.generators.catalogue import NETWORKS
+from scenarios.mistakes import suggestion
+from scenarios.railway.format import Scenario
+from scenarios.railway.network import Network
+
+UNDISTURBED = "undisturbed"
+
+
+@dataclass(frozen=True)
+class Case:
+    scenario: Scenario
+    disturbance: str
+    """In a line."""
+
+
+def build_case(network: str, case: int = 0, hours: int | None = None) -> Case:
+    if not isinstance(network, str) or network not in NETWORKS:
+        raise InputError(f"there is no network {network!r}; {suggestion(str(network), NETWORKS)}")
+    offer = NETWORKS[network]
+    arguments = [_checked(f"the case of {network}", case, 0, offer.last_case)]
+    if offer.most_hours is not None:
+        what = f"the hours of {network}"
+        arguments.append(1 if hours is None else _checked(what, hours, 1, offer.most_hours))
+    elif hours is not None:
+        hourly = " and ".join(
+            f"{name} (1 to {each.most_hours})" for name, each in NETWORKS.items() if each.most_hours
+        )
+        raise InputError(f"{network} always covers 30 minutes; hours are for {hourly}")
+    built: Case = import_module(offer.module).build(*arguments)
+    return built
+
+
+def heading(network: str, case: int, hours: int | None, built: Case) -> str:
+    command = f"railcoord generate {network} --case {case}" + (f" --hours {hours}" if hours else "")
+    return (
+        "A synthetic railway: its places, timetable and delays are invented.\n"
+        f"Case {case}: {built.disturbance}.\n"
+        f"To make it again: {command} -o FILE"
+    )
+
+
+def train_count(scenario: Scenario) -> int:
+    return sum((each.repeat and each.repeat.count) or 1 for each in scenario.trains.values())
+
+
+def section_count(scenario: Scenario) -> int:
+    return len(Network(scenario).sections)
+
+
+def _checked(what: str, number: int, least: int, most: int) -> int:
+    whole = isinstance(number, numbers.Integral) and not isinstance(number, bool)
+    if not whole or not least <= number <= most:
+        raise InputError(f"{what} must be a whole number from {least} to {most}, not {number!r}")
+    return int(number)

@@ -1,0 +1,31 @@
+"""Random choices that are the same on every platform and in every version of Python."""
+
+from collections.abc import Iterable
+from random import Random
+from typing import TypeVar
+
+Thing = TypeVar("Thing")
+
+
+class Chance:
+    """Python promises a stable sequence for `random()` alone, so all else is built on that."""
+
+    def __init__(self, seed: str) -> None:
+        self.fraction = Random(seed).random
+
+    def between(self, low: float, high: float) -> float:
+        return low + (high - low) * self.fraction()
+
+    def whole(self, low: int, high: int) -> int:
+        """Both ends are possible."""
+        return low + int((high - low + 1) * self.fraction())
+
+    def bell(self, low: int, high: int) -> int:
+        """Nearly Gaussian, cut off at three standard deviations. It needs no maths library."""
+        while True:
+            deviation = sum(self.whole(0, 10_000) for _ in range(12)) / 10_000 - 6
+            if abs(deviation) <= 3:
+                return round(low + (high - low) * (deviation + 3) / 6)
+
+    def shuffled(self, things: Iterable[Thing]) -> list[Thing]:
+        return sorted(things, key=lambda _: self.fraction())
