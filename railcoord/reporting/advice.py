@@ -1,5 +1,6 @@
 """Holds, routes and the chain of waits, in plain words."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from railcoord.reporting.chain import Chain
@@ -47,12 +48,12 @@ class Adviser:
         opening: Words = [train, " waits "] if wait.cause is Cause.SLACK else ["Hold ", train, " "]
         words = [*opening, *self._where(wait), " for ", amount(wait.seconds), ", "]
         detail = self._other_waits(hold)
-        if wait.also:
-            verb = " also goes first. " if len(wait.also) == 1 else " also go first. "
-            detail += ["Meanwhile ", *listed([self._train(each) for each in wait.also]), verb]
         if (arrival := hold.next_arrival) is not None:
             lateness = f"{duration(arrival.delay)} late" if arrival.delay else "on time"
-            detail += ["It reaches ", Marked("place", arrival.place), f" {lateness}."]
+            detail += [f"It is {lateness} at ", self._place(arrival.step), ". "]
+        if wait.also:
+            verb = " also goes first." if len(wait.also) == 1 else " also go first."
+            detail += [*listed([self._train(each) for each in wait.also]), verb]
         return self._about(wait, [*words, *self.reason(wait), "."], detail, hold.on_chain)
 
     def reason(self, wait: Wait) -> Words:
@@ -82,9 +83,7 @@ class Adviser:
         return [*statements, self._outcome(chain.arrival)]
 
     def reroute(self, reroute: Reroute) -> Statement:
-        running = self._running
         words: Words = ["Send ", self._train(reroute.train)]
-        detail: Words = []
         takes, avoids = self._parts(reroute.takes), self._parts(reroute.avoids)
         if takes:
             words += [" over ", *listed(takes)]
@@ -92,44 +91,57 @@ class Adviser:
             words += [" instead of " if takes else " by a route without ", *listed(avoids)]
         if not (takes or avoids):
             words.append(f" by its alternative route {reroute.rank}")
-        if reroute.rank:
-            entry = running.route[running.steps(reroute.train)[1]]
-            operations = running.problem.operations
-            under_way = operations.earliest[entry] == operations.latest[entry]
-            cause = "is closed, or it has left it already" if under_way else "is closed"
-            sections = [running.section[step] for step in running.steps(reroute.train)]
-            detail = [
-                f"Its default route {cause}. It runs over ",
-                *listed(self._parts(sections)),
-                ".",
-            ]
+            if reroute.bypasses:
+                closed, used = (
+                    listed(self._parts(each)) for each in zip(*reroute.bypasses, strict=True)
+                )
+                words += [", over ", *used, " and past the closed ", *closed]
+        detail = self._recovery(reroute) if reroute.rank else []
         return Statement([*words, "."], reroute.train, detail=detail)
+
+    def _recovery(self, reroute: Reroute) -> Words:
+        running, operations = self._running, self._running.problem.operations
+        steps = running.steps(reroute.train)
+        entry = running.route[steps[1]]
+        under_way = operations.earliest[entry] == operations.latest[entry]
+        words: Words = [
+            f"Its default route is closed{', or it is off it already' * bool(under_way)}."
+        ]
+        if not reroute.bypasses:
+            parts = self._parts(running.section[step] for step in steps)
+            words += [" It runs over ", *listed(parts), "."]
+        return words
 
     def _origin(self, step: int) -> Statement:
         running = self._running
-        late = running.quickest[step] - self._due[step]
-        detour = running.alone[step] - running.quickest[step]
-        words: Words = [self._train(running.train[step])]
-        if running.named is None:
-            words.append(" is not held up by any other train")
-        elif late > 0:
-            words += [" is running ", amount(late), " late, a primary delay"]
-        else:
-            words.append(" has no delay of its own")
-        if detour > 0:
+        words: Words = [self._train(running.train[step]), *self._own_delay(step)]
+        if (detour := running.alone[step] - running.quickest[step]) > 0:
             words += [", and its route takes ", amount(detour), " longer than its quickest"]
-        return self._at(step, [*words, "."])
+        return Statement([*words, "."], running.train[step], running.section_near(step))
+
+    def _own_delay(self, step: int) -> Words:
+        """At the train's last arrival or departure, else at its next: only those are scheduled."""
+        running = self._running
+        if running.named is None:
+            return [" runs as early as it can"]
+        calls = [
+            each for each in running.steps(running.train[step]) if running.call[each] != NOWHERE
+        ]
+        events = [(event, call) for call in calls for event in (call, call + 1)]
+        passed = sum(event <= step for event, _ in events)
+        for event, call in events[max(0, passed - 1) : passed + 1]:
+            if (late := running.quickest[event] - self._due[event]) > 0:
+                return [" has a primary delay of ", amount(late), " at ", self._place(call)]
+        return [" has no delay of its own"]
 
     def _outcome(self, arrival: Arrival) -> Statement:
-        words: Words = [self._train(arrival.train), " reaches ", Marked("place", arrival.place)]
+        words: Words = [self._train(arrival.train), " reaches ", self._place(arrival.step)]
         words += [" with a consecutive delay of ", amount(arrival.consecutive), "."]
         on_top = f"That is on top of a primary delay of {duration(arrival.primary)}."
-        return self._at(arrival.step, words, [on_top] if arrival.primary else [])
-
-    def _at(self, step: int, words: Words, detail: Words | None = None) -> Statement:
-        running = self._running
-        time, section = running.time[step], running.section_near(step)
-        return Statement(words, running.train[step], section, time, time, detail or [])
+        time, section = self._running.time[arrival.step], self._running.section_near(arrival.step)
+        return Statement(
+            words, arrival.train, section, time, time, [on_top] if arrival.primary else []
+        )
 
     def _about(self, wait: Wait, words: Words, detail: Words, on_chain: bool = False) -> Statement:
         running = self._running
@@ -141,7 +153,7 @@ class Adviser:
             return []
         places = "one other place" if count == 1 else f"{count} other places"
         rest = duration(hold.seconds - hold.longest.seconds)
-        return [f"It waits another {rest} likewise, at {places}. "]
+        return [f"It also waits at {places}, {rest} in all. "]
 
     def _where(self, wait: Wait) -> Words:
         running, step = self._running, wait.step
@@ -162,9 +174,19 @@ class Adviser:
         named = self._running.named
         if named is not None and (section := named.sections[number]).platform:
             return Marked("place", f"{section.place} platform {section.platform}")
-        return Marked("place", self._running.problem.resource_names[number])
+        name = self._running.problem.resource_names[number]
+        # A bare number would be lost among the sentence's other numbers.
+        return Marked("place", f"section {name}" if name[:1].isdigit() else name)
 
-    def _parts(self, sections: list[int] | tuple[int, ...]) -> list[Marked]:
+    def _place(self, step: int) -> Marked:
+        named, section = self._running.named, self._running.section_near(step)
+        if section == NOWHERE:
+            return Marked("place", "its measured point")
+        if named is not None and named.sections[section].platform:
+            return Marked("place", named.sections[section].place)
+        return self._section(section)
+
+    def _parts(self, sections: Iterable[int]) -> list[Marked]:
         """A track is named once, rather than section by section."""
         named = self._running.named
         parts = (

@@ -1,7 +1,7 @@
 """Coordinates for a graph's nodes, with numpy alone: networkx's own layouts need scipy.
 
-Free parts get pivot scaling (Brandes and Pich 2006) and then sparse stress (Ortmann, Klimenta and
-Brandes 2016), which both take time in proportion to the nodes.
+A part without coordinates gets multidimensional scaling and then stress majorisation. Both look
+only at the distances to a few pivots, so they take time in proportion to the nodes.
 """
 
 from collections.abc import Mapping
@@ -23,8 +23,8 @@ def lay_out(graph: "nx.Graph[int]", given: Mapping[int, complex]) -> dict[int, c
     spots: dict[int, complex] = {}
     loose = []
     scales = [
-        abs(given[one] - given[other]) / length
-        for one, other, length in graph.edges(data="length")
+        abs(given[one] - given[other]) / edge["length"]
+        for one, other, edge in graph.edges(data=True)
         if one in given and other in given and given[one] != given[other]
     ]
     scale = float(np.median(scales)) if scales else 1.0
@@ -125,7 +125,8 @@ def _free_layout(graph: "nx.Graph[int]") -> Points:
         near = points[head] + length * _unit(points[tail] - points[head])
         wanted = (weight * far).sum(axis=1) + _summed(tail, near / length**2, len(nodes))
         points = (points + wanted / total) / 2
-    return points
+    # What the file names first goes on the left.
+    return points if points[0].real <= points.real.mean() else -points
 
 
 def _arcs(

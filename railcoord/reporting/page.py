@@ -10,8 +10,8 @@ from string import Template
 from railcoord.reporting.content import Content
 
 SCRIPTS = (
-    *("text", "plotting", "railway", "projection", "advice", "diagram_layers", "diagram"),
-    *("occupation", "delays", "network", "history", "page"),
+    *("text", "plotting", "railway", "projection", "corridor", "advice", "diagram_layers"),
+    *("diagram", "occupation", "delays", "network", "history", "page"),
 )
 """They share one scope, and only the last one does anything when it loads."""
 

@@ -32,7 +32,7 @@ class Running:
     def __init__(self, problem: Problem, plan: Plan) -> None:
         self.problem, self.named = problem, problem.description
         named, operations = self.named, problem.operations
-        self.train_count = len(named.services) if named else problem.train_count
+        self.train_count = problem.service_count
         """The problem's later trains stand for closures and speed restrictions."""
         self.section_count = len(named.sections) if named else problem.resource_count
 

@@ -49,7 +49,7 @@ class Wait:
 def find_waits(running: Running, due: list[int]) -> list[Wait]:
     """Train by train, in order of time. One step may wait for a closure, a train and nothing."""
     ahead, linked = _claims_ahead(running), _link_waits(running)
-    waits = []
+    waits: list[Wait] = []
     for train in range(running.train_count):
         for step in running.steps(train):
             if running.time[step] == running.ready(step):

@@ -49,7 +49,8 @@ def report(
     areas = checked_count("areas", areas)
     require_writable(output, files_among(source, plan, delays))
     problem, stored, verdict = read_checked(source, plan, delays=delays)
-    assert verdict.max_delay is not None and verdict.total_delay is not None
+    assert verdict.max_delay is not None
+    assert verdict.total_delay is not None
     if areas is None and stored.search is not None:
         areas = stored.search.areas
     division = split(source, problem, first_routes(problem), areas, ranks=1)

@@ -13,15 +13,37 @@ function showFigures(railway) {
 
   const held = new Set(railway.holds.map((hold) => hold.train)).size;
   const tiles = [
-    ["Worst consecutive delay", duration(figures.max_delay), `largest primary delay ${duration(figures.largest_primary)}`],
-    ["Late trains", `${figures.late_trains} of ${trains.length}`, `${figures.knocked_on_trains} with consecutive delay`],
-    ["Holds", railway.holds.length.toLocaleString("en"), `${counted(held, "train")} held, ${railway.reroutes.length} rerouted`],
-    ["Total delay", figures.total_delay, railway.is_scenario ? "seconds, weighted by priority" : "the problem's sum of costs"],
+    [
+      "Worst consecutive delay",
+      duration(figures.max_delay),
+      `largest primary delay ${duration(figures.largest_primary)}`,
+    ],
+    [
+      "Late trains",
+      `${figures.late_trains} of ${trains.length}`,
+      `${figures.knocked_on_trains} with consecutive delay`,
+    ],
+    [
+      "Holds",
+      railway.holds.length.toLocaleString("en"),
+      `${counted(held, "train")} held, ${railway.reroutes.length} rerouted`,
+    ],
+    [
+      "Total delay",
+      figures.total_delay,
+      railway.is_scenario ? "seconds, weighted by priority" : "the problem's sum of costs",
+    ],
     ["Plan", ...standing(railway.search)],
   ];
   byId("figures").replaceChildren(
     ...tiles.map(([name, value, about]) =>
-      element("div", "", element("dt", "", name), element("dd", "value", value), element("dd", "about", about)),
+      element(
+        "div",
+        "",
+        element("dt", "", name),
+        element("dd", "value", value),
+        element("dd", "about", about),
+      ),
     ),
   );
 }
@@ -39,7 +61,8 @@ function objectiveValue(search, value) {
 }
 
 function wordNodes(words) {
-  return words.map((word) => (typeof word === "string" ? word : element("bdi", ...word)));
+  const marked = ([role, text]) => element("bdi", text.length < 28 ? `${role} short` : role, text);
+  return words.map((word) => (typeof word === "string" ? word : marked(word)));
 }
 
 function statementItem(statement, onChoose) {
@@ -48,10 +71,8 @@ function statementItem(statement, onChoose) {
   if (statement.on_chain) detail.prepend(element("span", "tag", "leads to the worst delay"));
   const sentence = element("span", "sentence", ...wordNodes(statement.words));
   const button = element("button", "", element("span", "", sentence, detail));
-  if (start !== null) {
-    const times = [...new Set([start, end])].map((time) => clock(time));
-    button.prepend(element("span", "when", times.join("\n")));
-  }
+  const times = start === null ? [] : [...new Set([start, end])].map((time) => clock(time));
+  button.prepend(element("span", "when", times.join("\n")));
   button.title = "Show in the diagram";
   button.onclick = () => onChoose(statement);
   return element("li", "", button);
@@ -70,33 +91,52 @@ function showStatements(holder, statements, ifNone, onChoose, shown) {
   const rest = statements.length - shown;
   if (rest <= 0) return;
   const text = rest > MORE_SHOWN ? `Show ${MORE_SHOWN} more of ${rest}` : `Show the other ${rest}`;
-  holder.append(moreButton(text, () => showStatements(holder, statements, ifNone, onChoose, shown + MORE_SHOWN)));
+  holder.append(
+    moreButton(text, () =>
+      showStatements(holder, statements, ifNone, onChoose, shown + MORE_SHOWN),
+    ),
+  );
 }
 
 /** A long chain keeps its beginning and its end in view. */
 function showChain(holder, chain, onChoose) {
-  if (!chain.length) return showNote(holder, "No train arrives later because of another.");
   const items = chain.map((each) => statementItem(each, onChoose));
   const list = element("ol", "statements", ...items);
   holder.replaceChildren(list);
   if (chain.length <= FIRST_SHOWN + 1) return;
-  const button = moreButton(`Show the ${chain.length - FIRST_SHOWN} waits between`, () => list.replaceChildren(...items));
-  list.replaceChildren(...items.slice(0, 2), element("li", "", button), ...items.slice(2 - FIRST_SHOWN));
+  const button = moreButton(`Show the ${chain.length - FIRST_SHOWN} waits between`, () =>
+    list.replaceChildren(...items),
+  );
+  list.replaceChildren(
+    ...items.slice(0, 2),
+    element("li", "", button),
+    ...items.slice(2 - FIRST_SHOWN),
+  );
 }
 
 function showAdvice(railway, onChoose) {
   const filter = byId("advice-filter");
   const show = () => {
     const wanted = filter.value.trim().toLowerCase();
-    const isWanted = (word) => typeof word !== "string" && word[0] !== "amount" && word[1].toLowerCase().includes(wanted);
+    const isWanted = (word) =>
+      typeof word !== "string" && word[0] !== "amount" && word[1].toLowerCase().includes(wanted);
     const matching = (statements) => statements.filter(({ words }) => words.some(isWanted));
-    const noHolds = railway.holds.length ? "No hold has that name in it." : "No train has to be held.";
+    const noHolds = railway.holds.length
+      ? "No hold has that name in it."
+      : "No train has to be held.";
     showStatements(byId("holds"), matching(railway.holds), noHolds, onChoose, FIRST_SHOWN);
-    showStatements(byId("reroutes"), matching(railway.reroutes), "None with that name.", onChoose, 3);
+    showStatements(
+      byId("reroutes"),
+      matching(railway.reroutes),
+      "None with that name.",
+      onChoose,
+      3,
+    );
   };
   filter.oninput = show;
   filter.hidden = railway.holds.length + railway.reroutes.length <= FIRST_SHOWN;
   byId("reroutes-part").hidden = !railway.reroutes.length;
   show();
+  byId("chain-part").hidden = !railway.chain.length;
   showChain(byId("chain"), railway.chain, onChoose);
 }

@@ -13,7 +13,12 @@ function delayFigure(rows, measure) {
     marker: { color },
     hoverinfo: "text",
     hovertext: rows.map(({ name, arrivals, [measure]: [primary, consecutive] }) =>
-      hoverText(name, `Consecutive ${duration(consecutive)}`, `Primary ${duration(primary)}`, `The ${measure} of ${counted(arrivals, "arrival")}`),
+      hoverText(
+        name,
+        `Consecutive ${duration(consecutive)}`,
+        `Primary ${duration(primary)}`,
+        `The ${measure} of ${counted(arrivals, "arrival")}`,
+      ),
     ),
   });
   const most = Math.max(1, extent(rows.flatMap((row) => row[measure]))[1]);
@@ -24,8 +29,13 @@ function delayFigure(rows, measure) {
     margin: { l: 10, r: 24, t: 30, b: 6 },
     barmode: "group",
     bargap: 0.25,
-    hovermode: "closest",
-    xaxis: { range: [0, most * 1.04], fixedrange: true, side: "top", tickvals, ticktext: tickvals.map(duration) },
+    xaxis: {
+      range: [0, most * 1.04],
+      fixedrange: true,
+      side: "top",
+      tickvals,
+      ticktext: tickvals.map(duration),
+    },
     yaxis: {
       range: [rows.length - 0.5, -0.5],
       fixedrange: true,
@@ -35,17 +45,21 @@ function delayFigure(rows, measure) {
       ticktext: rows.map((row) => label(row.name)),
     },
   };
-  return [[bars("consecutive", 1, "#d9572b"), bars("primary", 0, "#93a4b5")], layout];
+  const traces = [bars("consecutive", 1, CONSECUTIVE), bars("primary", 0, PRIMARY)];
+  return [traces.filter(({ x }) => x.some(Boolean)), layout];
 }
 
 function showDelayChart(id, rows, measure, shown = FIRST_BARS) {
   const [chart, more] = [byId(id), byId(`${id}-more`)];
   if (!rows.length) return showNote(chart, "No arrival is late.");
-  const sorted = rows.toSorted(({ [measure]: one }, { [measure]: other }) => other[1] - one[1] || other[0] - one[0]);
+  const sorted = rows.toSorted(
+    ({ [measure]: one }, { [measure]: other }) => other[1] - one[1] || other[0] - one[0],
+  );
   plot(chart, ...delayFigure(sorted.slice(0, shown), measure), { displayModeBar: false });
   const rest = rows.length - shown;
   more.hidden = rest <= 0;
-  more.textContent = rest > MORE_BARS ? `Show ${MORE_BARS} more of ${rest}` : `Show the other ${rest}`;
+  more.textContent =
+    rest > MORE_BARS ? `Show ${MORE_BARS} more of ${rest}` : `Show the other ${rest}`;
   more.onclick = () => showDelayChart(id, rows, measure, shown + MORE_BARS);
 }
 

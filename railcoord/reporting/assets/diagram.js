@@ -4,12 +4,18 @@ const LONGEST_OVERVIEW = 3 * 3600;
 
 function diagramFigure(chart, scene, view, { chosen, withDue, withBlocks }) {
   const { railway, axis } = scene;
-  const height = Math.min(Math.max(420, 160 + 16 * axis.cells.length), Math.max(480, innerHeight - 170), 720);
+  const height = Math.min(
+    Math.max(420, 160 + 16 * axis.cells.length),
+    Math.max(480, innerHeight - 170),
+    720,
+  );
   const size = { width: chart.clientWidth - 150, height: height - 60 };
   const around = withSurroundings(view.x);
   const runs = scene.runs.filter((run) => overlaps(...run.span, around));
   const blocksIn = (range) => scene.blocks.filter(({ start, end }) => overlaps(start, end, range));
-  const blocks = withBlocks ? [around, view.x].map(blocksIn).find((each) => each.length <= MOST_BLOCKS) : [];
+  const blocks = withBlocks
+    ? [around, view.x].map(blocksIn).find((each) => each.length <= MOST_BLOCKS)
+    : [];
   const spansOf = (section) => {
     if (axis.own.has(section)) return [axis.own.get(section)];
     return axis.cellOf.has(section) ? [{ ...axis.cellOf.get(section), beside: true }] : [];
@@ -42,7 +48,9 @@ function showDiagram(railway, onLine) {
   }
   let scene;
   const wholeLine = () => padded([0, scene.axis.length], 0.02, 0).reverse();
-  const whole = () => ({ x: padded(extent(scene.runs.flatMap((run) => run.span)), 0.03, 5), y: wholeLine() });
+  const period = () =>
+    scene.runs.length ? extent(scene.runs.flatMap((run) => run.span)) : railway.span;
+  const whole = () => ({ x: padded(period(), 0.03, 5), y: wholeLine() });
   const show = zoomable(
     chart,
     (view) => {
@@ -51,7 +59,9 @@ function showDiagram(railway, onLine) {
         withDue: byId("show-due").checked,
         withBlocks: byId("show-blocks").checked,
       });
-      const hint = tooManyBlocks ? "Zoom in to see blocking times" : "Drag to zoom, double-click to see all";
+      const hint = tooManyBlocks
+        ? "Zoom in to see blocking times"
+        : "Drag to zoom, double-click to see all";
       byId("diagram-hint").textContent = hint;
       return [traces, layout];
     },
@@ -59,41 +69,79 @@ function showDiagram(railway, onLine) {
   );
 
   function turnTo(line, train, moment) {
-    [lineChooser.value, trainChooser.value] = [line, train];
-    scene = sceneOf(railway, lines[line]);
-    onLine(lines[line]);
+    scene = sceneOf(railway, line);
+    onLine(line);
+    showChoice(railway, line, train);
     const own = scene.runs.filter((run) => run.number === train);
-    const run = extent(own.flatMap((each) => each.span));
-    let x = own.length ? padded(run, 0.25, 30) : whole().x;
+    const all = whole().x;
+    let x =
+      line.trains.length && own.length
+        ? padded(extent(own.flatMap((run) => run.span)), 0.25, 30)
+        : all;
     if (moment) x = padded(moment, 0.75, Math.min(900, (x[1] - x[0]) / 3));
-    else if (whole().x[1] - whole().x[0] < Math.min(LONGEST_OVERVIEW, 2 * (x[1] - x[0]))) x = whole().x;
-    const [first, last] = extent([...whole().x, ...(moment ?? [])]);
+    else if (all[1] - all[0] < Math.min(LONGEST_OVERVIEW, 3 * (x[1] - x[0]))) x = all;
+    const [first, last] = extent([...all, ...(moment ?? [])]);
     show({ x: [Math.max(x[0], first), Math.min(x[1], last)], y: wholeLine() });
   }
 
+  function joinStations() {
+    const [from, to] = [byId("from").value, byId("to").value];
+    const line = from && to && lineBetween(railway, from, to);
+    if (line) turnTo(line, Number(trainChooser.value));
+    else byId("diagram-hint").textContent = "Choose two stations that tracks connect";
+  }
+
   function follow(train, section, moment) {
-    const own = [...lines.keys()].filter((line) => lines[line].trains.includes(train));
-    const passing = own.find((line) => lines[line].cells.some((cell) => cell.includes(section)));
+    const own = lines.filter((line) => line.trains.includes(train));
+    const passing = own.find((line) => line.cells.some((cell) => cell.includes(section)));
     if (own.length) turnTo(passing ?? own[0], train, moment);
     return own.length > 0;
   }
 
-  fillChooser(lineChooser, lines.map((line, number) => [number, describeLine(railway, line)]));
+  fillChooser(
+    lineChooser,
+    lines.map((line, number) => [number, describeLine(railway, line)]),
+  );
   const running = [...trains.keys()].filter((train) => trains[train].section.length);
-  fillChooser(trainChooser, running.map((train) => [train, trains[train].name]));
-  lineChooser.onchange = () => turnTo(Number(lineChooser.value), lines[lineChooser.value].trains[0]);
+  fillChooser(
+    trainChooser,
+    running.map((train) => [train, trains[train].name]),
+  );
+  lineChooser.append(Object.assign(new Option("Between two stations", -1), { hidden: true }));
+  for (const chooser of [byId("from"), byId("to")]) {
+    fillChooser(
+      chooser,
+      [...railway.stations.keys()].map((name) => [name, name]),
+    );
+    chooser.onchange = joinStations;
+  }
+  lineChooser.onchange = () => turnTo(lines[lineChooser.value], lines[lineChooser.value].trains[0]);
   trainChooser.onchange = () => follow(Number(trainChooser.value));
   byId("show-due").onchange = byId("show-blocks").onchange = () => show();
   byId("diagram-all").onclick = () => show(whole());
 
-  const worst = railway.chain.at(-1) ?? railway.holds[0];
+  const worst = railway.chain.at(-1) ?? railway.holds[0] ?? railway.reroutes[0];
   if (!worst || !follow(worst.train, worst.section)) {
-    const longest = lines.reduce((best, line) => (line.cells.length > best.cells.length ? line : best));
+    const longest = lines.reduce((best, line) =>
+      line.cells.length > best.cells.length ? line : best,
+    );
     follow(longest.trains[0]);
   }
   return ({ train, section, start, end }) => {
-    if (follow(train, section, start === null ? undefined : [start, end])) byId("diagram-part").scrollIntoView();
+    if (follow(train, section, start === null ? undefined : [start, end]))
+      byId("diagram-part").scrollIntoView();
   };
+}
+
+function showChoice(railway, line, train) {
+  const { place, platform } = railway.sections;
+  const stations = line.cells
+    .filter(([section]) => platform[section])
+    .map(([section]) => place[section]);
+  byId("line").value = railway.lines.indexOf(line);
+  byId("from").value = stations[0] ?? "";
+  byId("to").value = stations.at(-1) ?? "";
+  byId("train").value = train;
 }
 
 function describeLine(railway, { name, trains }) {

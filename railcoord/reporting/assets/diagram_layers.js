@@ -8,7 +8,9 @@ function sceneOf(railway, line) {
   const runs = railway.trains.flatMap((train, number) =>
     project(railway, axis, train).map((visits) => {
       const [first, last] = [visits[0].visit, visits.at(-1).visit + 1];
-      const span = extent([train.plan, train.due].flatMap(({ enter }) => [enter[first], enter[last]]));
+      const span = extent(
+        [train.plan, train.due].flatMap(({ enter }) => [enter[first], enter[last]]),
+      );
       return { train, number, visits, span };
     }),
   );
@@ -20,8 +22,10 @@ function runPoints({ visits }, { enter, reach }, describe = () => undefined) {
   const points = [];
   for (const { visit, near, far } of visits) {
     const leave = enter[visit + 1];
-    if (!points.length && reach[visit] > enter[visit]) points.push([enter[visit], near, describe(visit, "enter")]);
-    if (reach[visit] < leave || !points.length) points.push([reach[visit], far, describe(visit, "reach")]);
+    if (!points.length && reach[visit] > enter[visit])
+      points.push([enter[visit], near, describe(visit, "enter")]);
+    if (reach[visit] < leave || !points.length)
+      points.push([reach[visit], far, describe(visit, "reach")]);
     points.push([leave, far, describe(visit, "leave")]);
   }
   return points;
@@ -31,28 +35,49 @@ function planPoints(railway, run) {
   const { train } = run;
   const title = train.kind ? `${train.name} (${train.kind})` : train.name;
   return runPoints(run, train.plan, (visit, event) => {
-    const timeIn = ({ enter, reach }) => (event === "reach" ? reach[visit] : enter[visit + (event === "leave")]);
+    const timeIn = ({ enter, reach }) =>
+      event === "reach" ? reach[visit] : enter[visit + (event === "leave")];
     const verb = { enter: "Enters", reach: "At the end of", leave: "Leaves" }[event];
     const time = timeIn(train.plan);
     const where = `${verb} ${railway.sections.name[train.section[visit]]}`;
-    return hoverText(title, where, `${clock(time)}, ${lateness(railway, time - timeIn(train.due))}`);
+    return hoverText(
+      title,
+      where,
+      `${clock(time)}, ${lateness(railway, time - timeIn(train.due))}`,
+    );
   });
 }
 
 /** One trace for each colour, because a trace for each train is slow. The chosen train is on top. */
 function trainTraces(railway, runs, chosen, withDue) {
-  const others = PALETTE.map((colour) => runs.filter((run) => run.number !== chosen && colourOf(run.number) === colour));
-  const groups = [...others, runs.filter((run) => run.number === chosen)].filter((group) => group.length);
+  const others = PALETTE.map((colour) =>
+    runs.filter((run) => run.number !== chosen && run.train.colour === colour),
+  );
+  const groups = [...others, runs.filter((run) => run.number === chosen)].filter(
+    (group) => group.length,
+  );
   return groups.flatMap((group) => {
-    const color = colourOf(group[0].number);
+    const color = group[0].train.colour;
     const isChosen = group[0].number === chosen;
-    const plan = lineTrace(isChosen ? "chosen" : "plan", group.map((run) => planPoints(railway, run)), {
-      line: { color, width: isChosen ? 3.2 : 1.5 },
-    });
+    const plan = lineTrace(
+      isChosen ? "chosen" : "plan",
+      group.map((run) => planPoints(railway, run)),
+      {
+        line: { color, width: isChosen ? 3.2 : 1.5 },
+      },
+    );
     if (!withDue) return [plan];
-    const due = lineTrace("timetable", group.map((run) => runPoints(run, run.train.due)), {
-      line: { color: faded(color, isChosen ? 1 : 0.6), width: isChosen ? 2 : 1, dash: "2px,3px" },
-    });
+    const due = lineTrace(
+      "timetable",
+      group.map((run) => runPoints(run, run.train.due)),
+      {
+        line: {
+          color: faded(color, isChosen ? 1 : 0.75),
+          width: isChosen ? 2 : 1.2,
+          dash: "2px,3px",
+        },
+      },
+    );
     return [due, plan];
   });
 }
@@ -61,7 +86,7 @@ function blockTrace({ railway, axis }, blocks, chosen) {
   const boxes = blocks.map((block) => ({
     ...block,
     ...axis.own.get(block.section),
-    colour: faded(colourOf(block.train), block.train === chosen ? 0.3 : 0.15),
+    colour: faded(railway.trains[block.train].colour, block.train === chosen ? 0.3 : 0.15),
     hover: describeBlock(railway, block),
   }));
   return boxTrace("blocks", boxes);
@@ -73,8 +98,14 @@ function waitTrace(runs) {
       const at = visits[Math.max(visit, 0) - visits[0].visit];
       if (!at) return [];
       const isMoving = visit < 0 && train.plan.reach[0] > train.plan.enter[0];
-      const hover = hoverText(train.name, `Waits ${duration(end - start)} from ${clock(start)},`, reason);
-      return [[start, (start + end) / 2, end].map((time) => [time, isMoving ? at.near : at.far, hover])];
+      const hover = hoverText(
+        train.name,
+        `Waits ${duration(end - start)} from ${clock(start)},`,
+        reason,
+      );
+      return [
+        [start, (start + end) / 2, end].map((time) => [time, isMoving ? at.near : at.far, hover]),
+      ];
     }),
   );
   return lineTrace("waits", lines, { line: { color: HELD, width: 4.5 } });
@@ -82,7 +113,8 @@ function waitTrace(runs) {
 
 /** Each name sits on its train's line, at the first of a few spots that is still free. */
 function trainLabels(runs, chosen, view, size) {
-  const inView = ([time, at]) => overlaps(time, time, padded(view.x, -0.03, -Infinity)) && at < view.y[0] && at > view.y[1];
+  const inView = ([time, at]) =>
+    overlaps(time, time, padded(view.x, -0.03, -Infinity)) && at < view.y[0] && at > view.y[1];
   const pixels = ([time, at]) => [
     (size.width * (time - view.x[0])) / (view.x[1] - view.x[0]),
     (size.height * (at - view.y[1])) / (view.y[0] - view.y[1]),
@@ -90,18 +122,38 @@ function trainLabels(runs, chosen, view, size) {
   const visible = runs.filter((run) => overlaps(...run.span, view.x));
   const named = visible.filter((run) => visible.length <= MOST_LABELS || run.number === chosen);
   const taken = [];
-  return named.toSorted((one, other) => (other.number === chosen) - (one.number === chosen)).flatMap((run) => {
-    const points = runPoints(run, run.train.plan).filter(inView);
-    const width = 7 * Math.min(run.train.name.length, 28) + 6;
-    const isFree = ([x, y]) => taken.every((each) => Math.abs(each.x - x) > (each.width + width) / 2 || Math.abs(each.y - y) > 18);
-    const spots = [0.2, 0.4, 0.6, 0.8].map((share) => points[Math.floor(share * points.length)]);
-    const spot = spots.find((point) => point && isFree(pixels(point)));
-    if (!spot) return [];
-    const [x, y] = pixels(spot);
-    taken.push({ x, y, width });
-    const font = { size: 11, color: colourOf(run.number), weight: run.number === chosen ? 700 : 400 };
-    return [{ x: spot[0], y: spot[1], text: label(run.train.name), font, showarrow: false, yshift: 10, bgcolor: "rgba(255,255,255,0.8)", borderpad: 0 }];
-  });
+  return named
+    .toSorted((one, other) => (other.number === chosen) - (one.number === chosen))
+    .flatMap((run) => {
+      const points = runPoints(run, run.train.plan).filter(inView);
+      const width = 7 * Math.min(run.train.name.length, 28) + 6;
+      const isFree = ([x, y]) =>
+        taken.every(
+          (each) => Math.abs(each.x - x) > (each.width + width) / 2 || Math.abs(each.y - y) > 18,
+        );
+      const spots = [0.2, 0.4, 0.6, 0.8].map((share) => points[Math.floor(share * points.length)]);
+      const spot = spots.find((point) => point && isFree(pixels(point)));
+      if (!spot) return [];
+      const [x, y] = pixels(spot);
+      taken.push({ x, y, width });
+      const font = {
+        size: 11,
+        color: run.train.colour,
+        weight: run.number === chosen ? 700 : 400,
+      };
+      return [
+        {
+          x: spot[0],
+          y: spot[1],
+          text: label(run.train.name),
+          font,
+          showarrow: false,
+          yshift: 10,
+          bgcolor: "rgba(255,255,255,0.8)",
+          borderpad: 0,
+        },
+      ];
+    });
 }
 
 /** Stations first, then other places and then sections, as far as there is room. */
@@ -113,10 +165,16 @@ function placeTicks({ railway, axis }, range, height) {
   const ticks = [];
   for (const cell of axis.cells.toSorted((one, other) => rank(one) - rank(other))) {
     const at = (cell.from + cell.to) / 2;
-    if ((rank(cell) === 2 && !isClose) || ticks.some((tick) => Math.abs(tick.at - at) < room)) continue;
+    if ((rank(cell) === 2 && !isClose) || ticks.some((tick) => Math.abs(tick.at - at) < room))
+      continue;
     const text = label(place[cell.section] || name[cell.section]);
-    const kilometres = railway.is_scenario ? `  ${((at - axis.cells[0].to / 2) / 1000).toFixed(1)} km` : "";
-    ticks.push({ at, text: rank(cell) ? text : `<span style="color:${INK}"><b>${text}</b></span>${kilometres}` });
+    const kilometres = railway.is_scenario
+      ? `  ${((at - axis.cells[0].to / 2) / 1000).toFixed(1)} km`
+      : "";
+    ticks.push({
+      at,
+      text: rank(cell) ? text : `<span style="color:${INK}"><b>${text}</b></span>${kilometres}`,
+    });
   }
   return { tickvals: ticks.map((tick) => tick.at), ticktext: ticks.map((tick) => tick.text) };
 }
@@ -124,7 +182,13 @@ function placeTicks({ railway, axis }, range, height) {
 function stationBands({ railway, axis }) {
   return axis.cells
     .filter(({ section }) => railway.sections.platform[section])
-    .map(({ from, to }) => ({ ...across(from, to), type: "rect", fillcolor: "#eef1f4", line: { width: 0 }, layer: "below" }));
+    .map(({ from, to }) => ({
+      ...across(from, to),
+      type: "rect",
+      fillcolor: "#eef1f4",
+      line: { width: 0 },
+      layer: "below",
+    }));
 }
 
 const across = (y0, y1) => ({ xref: "paper", x0: 0, x1: 1, y0, y1 });
@@ -144,12 +208,28 @@ function areaMarks({ railway, axis }, range, height) {
     if (top >= bottom) continue;
     const strip = { ...across(top, bottom), xsizemode: "pixel", xanchor: 1, x0: 4, x1: 9 };
     marks.shapes.push({ ...strip, type: "rect", fillcolor: colourOf(area), line: { width: 0 } });
-    if (from > 0) marks.shapes.push({ ...across(from, from), name: "border", type: "line", line: { color: SOFT, width: 1, dash: "7px,4px" } });
+    if (from > 0)
+      marks.shapes.push({
+        ...across(from, from),
+        name: "border",
+        type: "line",
+        line: { color: SOFT, width: 1, dash: "7px,4px" },
+      });
     const letters = Math.floor((height * (bottom - top)) / (range[0] - range[1]) / 7);
-    if (letters < 4) continue;
+    if (letters < Math.min(7, railway.network.areas[area].length)) continue;
     const text = literal(shortened(railway.network.areas[area], letters));
     const font = { color: colourOf(area) };
-    marks.annotations.push({ xref: "paper", x: 1, xanchor: "left", xshift: 10, y: (top + bottom) / 2, text, textangle: 90, font, showarrow: false });
+    marks.annotations.push({
+      xref: "paper",
+      x: 1,
+      xanchor: "left",
+      xshift: 10,
+      y: (top + bottom) / 2,
+      text,
+      textangle: 90,
+      font,
+      showarrow: false,
+    });
   }
   return marks;
 }

@@ -1,6 +1,7 @@
 // The map: the network in its areas' colours, and where trains are held.
 
 const MOST_AREAS_IN_KEY = 12;
+const MOST_OTHER_PLACES = 30;
 
 function markerTrace(railway, name, sections, describe, marker) {
   const { spot } = railway.sections;
@@ -17,18 +18,40 @@ function markerTrace(railway, name, sections, describe, marker) {
   };
 }
 
-/** Each half of a join has the colour of the section at its end. */
+/** The colour changes halfway between two sections of different areas. */
 function areaTraces({ sections: { spot, area, name }, network }) {
-  const halves = network.areas.map(() => []);
-  for (const ends of network.joins) {
-    const middle = [0, 1].map((axis) => (spot[ends[0]][axis] + spot[ends[1]][axis]) / 2);
-    for (const end of ends) {
-      const hover = hoverText(name[end], network.areas[area[end]]);
-      halves[area[end]].push([[...spot[end], hover], [...middle, hover]]);
+  const point = (section, at = spot[section]) => [
+    ...at,
+    hoverText(name[section], network.areas[area[section]]),
+  ];
+  const lines = network.areas.map(() => []);
+  const undrawn = spot.map(() => new Set());
+  for (const [one, other] of network.joins) {
+    if (area[one] === area[other]) {
+      undrawn[one].add(other);
+      undrawn[other].add(one);
+      continue;
     }
+    const middle = [0, 1].map((axis) => (spot[one][axis] + spot[other][axis]) / 2);
+    for (const end of [one, other]) lines[area[end]].push([point(end), point(end, middle)]);
   }
-  return halves.map((lines, number) =>
-    lineTrace(label(network.areas[number]), lines, { line: { color: colourOf(number), width: 2.5 } }),
+  // Long strokes, because the time to draw grows with their number.
+  undrawn.forEach((neighbours, start) => {
+    while (neighbours.size) {
+      const stroke = [start];
+      for (let at = start; undrawn[at].size; at = stroke.at(-1)) {
+        const [next] = undrawn[at];
+        undrawn[at].delete(next);
+        undrawn[next].delete(at);
+        stroke.push(next);
+      }
+      lines[area[start]].push(stroke.map((section) => point(section)));
+    }
+  });
+  return lines.map((strokes, number) =>
+    lineTrace(label(network.areas[number]), strokes, {
+      line: { color: colourOf(number), width: 2.5 },
+    }),
   );
 }
 
@@ -40,20 +63,39 @@ function heldTrace(railway) {
     if (spot[first]) held.set(first, (held.get(first) ?? 0) + seconds);
   }
   const most = extent(held.values())[1];
-  const describe = (section) => hoverText(place[section] || name[section], `Trains are held ${duration(held.get(section))} in all`);
+  const describe = (section) =>
+    hoverText(
+      place[section] || name[section],
+      `Trains are held ${duration(held.get(section))} in all`,
+    );
   const size = [...held.values()].map((seconds) => 5 + 27 * Math.sqrt(seconds / most));
-  return markerTrace(railway, "held", [...held.keys()], describe, { size, color: faded(HELD, 0.18), opacity: 1, line: { color: HELD, width: 1 } });
+  return markerTrace(railway, "held", [...held.keys()], describe, {
+    size,
+    color: faded(HELD, 0.18),
+    opacity: 1,
+    line: { color: HELD, width: 1 },
+  });
 }
 
-/** The largest stations are named first, and the others where there is room at this zoom. */
-function stationLabels(railway, view, perPixel) {
+/** The largest stations first, then the rest where there is room, and on a small map every place. */
+function placeLabels(railway, view, perPixel) {
   const taken = [];
   const bySize = [...railway.stations].sort((one, other) => other[1].length - one[1].length);
-  for (const [name, [section]] of bySize) {
-    const [x, y] = railway.sections.spot[section];
+  const { place, platform, spot } = railway.sections;
+  const others = place.flatMap((name, section) =>
+    name && !platform[section] && spot[section] ? [[name, [section]]] : [],
+  );
+  const spacing = railway.stations.size > 150 ? 40 : 18;
+  for (const [name, [section]] of [
+    ...bySize,
+    ...(others.length <= MOST_OTHER_PLACES ? others : []),
+  ]) {
+    const [x, y] = spot[section];
     const width = (6.5 * Math.min(name.length, 28) + 10) * perPixel;
-    const isClear = (each) => Math.abs(each.x - x) > (each.width + width) / 2 || Math.abs(each.y - y) > 18 * perPixel;
-    if (overlaps(x, x, view.x) && overlaps(y, y, view.y) && taken.every(isClear)) taken.push({ x, y, width, name });
+    const isClear = (each) =>
+      Math.abs(each.x - x) > (each.width + width) / 2 || Math.abs(each.y - y) > spacing * perPixel;
+    if (overlaps(x, x, view.x) && overlaps(y, y, view.y) && taken.every(isClear))
+      taken.push({ x, y, width, name });
   }
   return {
     type: "scatter",
@@ -76,7 +118,8 @@ function fixedMapTraces(railway) {
     railway,
     "stations",
     platforms.map(([first]) => first),
-    (section, number) => hoverText(place[section], counted(platforms[number].length, "platform"), areaName(section)),
+    (section, number) =>
+      hoverText(place[section], counted(platforms[number].length, "platform"), areaName(section)),
     {
       size: platforms.map(({ length }) => Math.min(14, (platforms.length > 150 ? 2 : 5) + length)),
       color: "#fff",
@@ -89,14 +132,25 @@ function fixedMapTraces(railway) {
     "borders",
     railway.network.border_sections.filter((section) => spot[section]),
     (section) => hoverText(name[section], `A border section of ${areaName(section)}`),
-    { symbol: "diamond", size: platforms.length > 150 ? 5 : 7, color: "#fff", line: { color: INK, width: 1.2 } },
+    {
+      symbol: "diamond",
+      size: platforms.length > 150 ? 5 : 7,
+      color: "#fff",
+      line: { color: INK, width: 1.2 },
+    },
   );
   const periods = railway.periods.map((period) =>
-    markerTrace(railway, "period", period.sections, (section) => hoverText(name[section], describePeriod(period)), {
-      symbol: "x-thin",
-      size: 9,
-      line: { color: period.speed === null ? HELD : SLOWED, width: 2.5 },
-    }),
+    markerTrace(
+      railway,
+      "period",
+      period.sections,
+      (section) => hoverText(name[section], describePeriod(period)),
+      {
+        symbol: "x-thin",
+        size: 9,
+        line: { color: period.speed === null ? HELD : SLOWED, width: 2.5 },
+      },
+    ),
   );
   return [...areaTraces(railway), heldTrace(railway), borders, stations, ...periods];
 }
@@ -110,17 +164,23 @@ function showNetwork(railway, line) {
     showNote(chart, "There is no section to draw.");
     return () => {};
   }
-  const [across, up] = [0, 1].map((axis) => extent(spots.map((each) => each[axis])));
-  const [wide, tall] = [across[1] - across[0] || 1, up[1] - up[0]];
+  const [east, north] = [0, 1].map((axis) => extent(spots.map((each) => each[axis])));
+  const [wide, tall] = [east[1] - east[0] || 1, north[1] - north[0]];
   const margin = { l: 0, r: 0, t: 34, b: 0 };
-  const room = () => [chart.clientWidth, Math.round(Math.min(700, 130 + (chart.clientWidth * tall) / wide))];
+  const tallest = Math.min(760, 320 + spots.length);
+  const room = () => [
+    chart.clientWidth,
+    Math.round(Math.min(tallest, 130 + (chart.clientWidth * tall) / wide)),
+  ];
   // The least view around these ranges that has one scale on both axes.
   const fitted = (...ranges) => {
     const perPixel = Math.max(...ranges.map(([from, to], axis) => (to - from) / room()[axis]));
-    const [x, y] = ranges.map(([from, to], axis) => [-1, 1].map((side) => (from + to + side * perPixel * room()[axis]) / 2));
+    const [x, y] = ranges.map(([from, to], axis) =>
+      [-1, 1].map((side) => (from + to + side * perPixel * room()[axis]) / 2),
+    );
     return { x, y, perPixel };
   };
-  const whole = () => ({ x: padded(across, 0.06, wide / 50), y: padded(up, 0.06, wide / 50) });
+  const whole = () => ({ x: padded(east, 0.06, wide / 50), y: padded(north, 0.06, wide / 50) });
   const fixed = fixedMapTraces(railway);
   const { length: areaCount } = railway.network.areas;
   const show = zoomable(
@@ -137,13 +197,22 @@ function showNetwork(railway, line) {
         xaxis: { visible: false, range: view.x },
         yaxis: { visible: false, range: view.y },
         showlegend: areaCount > 1 && areaCount <= MOST_AREAS_IN_KEY,
-        legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
+        legend: {
+          orientation: "h",
+          x: 0,
+          y: 1,
+          yanchor: "bottom",
+          itemclick: false,
+          itemdoubleclick: false,
+        },
       };
-      return [[chosen, ...fixed, stationLabels(railway, view, view.perPixel)], layout];
+      return [[chosen, ...fixed, placeLabels(railway, view, view.perPixel)], layout];
     },
     whole,
   );
-  byId("network-hint").textContent = railway.network.to_scale ? "" : "A sketch: the file gives no coordinates";
+  byId("network-hint").textContent = railway.network.to_scale
+    ? ""
+    : "A sketch: the file gives no coordinates";
   show(whole());
   return (chosen) => {
     line = chosen;

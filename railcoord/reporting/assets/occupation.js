@@ -6,9 +6,18 @@ function platformStays(railway, rowOf) {
   return railway.trains.flatMap((train, number) =>
     train.section.flatMap((section, visit) => {
       if (!rowOf.has(section)) return [];
-      const [plan, due] = [train.plan, train.due].map(({ enter, reach }) => [reach[visit], enter[visit + 1]]);
-      const times = ([start, end]) => (start === end ? clock(start) : `${clock(start)} to ${clock(end)}`);
-      const hover = hoverText(train.name, `Plan ${times(plan)}`, `Timetable ${times(due)}`, `Leaves ${lateness(railway, plan[1] - due[1])}`);
+      const [plan, due] = [train.plan, train.due].map(({ enter, reach }) => [
+        reach[visit],
+        enter[visit + 1],
+      ]);
+      const times = ([start, end]) =>
+        start === end ? clock(start) : `${clock(start)} to ${clock(end)}`;
+      const hover = hoverText(
+        train.name,
+        `Plan ${times(plan)}`,
+        `Timetable ${times(due)}`,
+        `Leaves ${lateness(railway, plan[1] - due[1])}`,
+      );
       return [{ train: number, row: rowOf.get(section), plan, due, hover }];
     }),
   );
@@ -22,7 +31,7 @@ function occupationFigure(chart, railway, { sections, rowOf, blocks, stays }, ra
   const blockBoxes = near.map((block) => ({
     ...block,
     ...band(rowOf.get(block.section), -0.08, 0.26),
-    colour: faded(colourOf(block.train), stays.length ? 0.22 : 0.7),
+    colour: faded(railway.trains[block.train].colour, stays.length ? 0.22 : 0.7),
     hover: describeBlock(railway, block),
   }));
   // A train that passes without a stop still gets a mark.
@@ -33,18 +42,25 @@ function occupationFigure(chart, railway, { sections, rowOf, blocks, stays }, ra
         start,
         end: Math.max(end, start + 2 * perPixel),
         ...band(row, from, to),
-        colour: colourOf(train),
+        colour: railway.trains[train].colour,
         hover,
       }));
 
   const freeFrom = new Map();
-  const names = near.toSorted((one, other) => one.start - other.start).filter(({ train, section, start }) => {
-    if (start < range[0] || start > range[1] || start < freeFrom.get(section)) return false;
-    freeFrom.set(section, start + (6.5 * Math.min(railway.trains[train].name.length, 28) + 8) * perPixel);
-    return true;
-  });
+  const names = near
+    .toSorted((one, other) => one.start - other.start)
+    .filter(({ train, section, start }) => {
+      if (start < range[0] || start > range[1] || start < freeFrom.get(section)) return false;
+      freeFrom.set(
+        section,
+        start + (6.5 * Math.min(railway.trains[train].name.length, 28) + 8) * perPixel,
+      );
+      return true;
+    });
   const traces = [
-    ...periodTraces(railway, (section) => (rowOf.has(section) ? [band(rowOf.get(section), -0.45, 0.45)] : [])),
+    ...periodTraces(railway, (section) =>
+      rowOf.has(section) ? [band(rowOf.get(section), -0.45, 0.45)] : [],
+    ),
     boxTrace("blocks", blockBoxes),
     boxTrace("plan", stayBoxes("plan", -0.08, 0.26)),
     boxTrace("timetable", stayBoxes("due", 0.33, 0.4)),
@@ -56,7 +72,7 @@ function occupationFigure(chart, railway, { sections, rowOf, blocks, stays }, ra
       y: names.map((block) => rowOf.get(block.section) - 0.25),
       text: names.map((block) => label(railway.trains[block.train].name)),
       textposition: "middle right",
-      textfont: { size: 11, color: names.map((block) => colourOf(block.train)) },
+      textfont: { size: 11, color: names.map((block) => railway.trains[block.train].colour) },
       hoverinfo: "skip",
     },
   ];
@@ -67,10 +83,20 @@ function occupationFigure(chart, railway, { sections, rowOf, blocks, stays }, ra
     showgrid: false,
     ticklabelstandoff: 6,
     tickvals: sections.map((_, row) => row + 0.09),
-    ticktext: sections.map((section) => label(platform[section] ? `Platform ${platform[section]}` : name[section])),
+    ticktext: sections.map((section) =>
+      label(platform[section] ? `Platform ${platform[section]}` : name[section]),
+    ),
   };
-  const shapes = sections.map((_, row) => ({ ...across(row + 0.5, row + 0.5), type: "line", line: { color: RULE, width: 1 }, layer: "below" }));
-  return [traces, { height: 60 + 48 * sections.length, xaxis: clockAxis(chart, range), yaxis, shapes }];
+  const shapes = sections.map((_, row) => ({
+    ...across(row + 0.5, row + 0.5),
+    type: "line",
+    line: { color: RULE, width: 1 },
+    layer: "below",
+  }));
+  return [
+    traces,
+    { height: 60 + 48 * sections.length, xaxis: clockAxis(chart, range), yaxis, shapes },
+  ];
 }
 
 function showOccupation(railway) {
@@ -93,16 +119,22 @@ function showOccupation(railway) {
   }
 
   const visits = new Map();
-  for (const train of railway.trains) for (const section of train.section) visits.set(section, (visits.get(section) ?? 0) + 1);
+  for (const train of railway.trains)
+    for (const section of train.section) visits.set(section, (visits.get(section) ?? 0) + 1);
   if (!visits.size) return showNote(chart, "No train runs over any section.");
-  const sum = (counts, sections) => sections.reduce((total, section) => total + (counts.get(section) ?? 0), 0);
-  const mostFirst = (counts) => (one, other) => sum(counts, other) - sum(counts, one) || sum(visits, other) - sum(visits, one);
+  const sum = (counts, sections) =>
+    sections.reduce((total, section) => total + (counts.get(section) ?? 0), 0);
+  const mostFirst = (counts) => (one, other) =>
+    sum(counts, other) - sum(counts, one) || sum(visits, other) - sum(visits, one);
   if (!stations.size) {
     const used = [...new Set([...waitedFor.keys(), ...visits.keys()])].map((section) => [section]);
     return turnTo(used.sort(mostFirst(waitedFor)).slice(0, MOST_ROWS).flat());
   }
   const platforms = [...stations.values()];
-  fillChooser(chooser, [...stations.keys()].map((name, number) => [number, name]));
+  fillChooser(
+    chooser,
+    [...stations.keys()].map((name, number) => [number, name]),
+  );
   chooser.value = platforms.indexOf(platforms.toSorted(mostFirst(heldOn))[0]);
   chooser.onchange = () => turnTo(platforms[chooser.value]);
   chooser.onchange();

@@ -6,6 +6,7 @@ function adaptWording(railway) {
     restrictions: railway.periods.some((period) => period.speed !== null),
     areas: railway.network.areas.length > 1,
     stations: railway.stations.size > 0,
+    corridors: railway.stations.size > 1,
   };
   for (const [name, holds] of Object.entries(applies)) {
     for (const part of document.querySelectorAll(`.if-${name}`)) part.hidden = !holds;
@@ -13,11 +14,13 @@ function adaptWording(railway) {
   byId("due-name").textContent = railway.dueName;
   byId("station-label").hidden = !applies.stations || !railway.lines.length;
   if (!applies.stations) {
-    byId("occupation-title").textContent = `Occupation of the ${railway.waitedFor.size ? "most awaited" : "busiest"} sections`;
+    byId("occupation-title").textContent =
+      `Occupation of the ${railway.waitedFor.size ? "most awaited" : "busiest"} sections`;
     byId("place-delays-title").textContent = "By section";
   }
   if (!railway.lines.length) {
-    for (const part of document.querySelectorAll(".key, .bar label, .bar button")) part.hidden = true;
+    for (const part of document.querySelectorAll(".key, .bar label, .bar button"))
+      part.hidden = true;
   }
 }
 

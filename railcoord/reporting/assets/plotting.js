@@ -5,8 +5,19 @@ const SOFT = "#5a6876";
 const RULE = "#e9edf1";
 const HELD = "#d1242f";
 const SLOWED = "#d99a00";
+const CONSECUTIVE = "#d9572b";
+const PRIMARY = "#93a4b5";
 // No red, which marks holds and closures.
-const PALETTE = ["#1f5fa8", "#12866f", "#7d4fb3", "#b26b00", "#1295bd", "#5d7f1c", "#b0478f", "#52606d"];
+const PALETTE = [
+  "#1f5fa8",
+  "#12866f",
+  "#7d4fb3",
+  "#b26b00",
+  "#1295bd",
+  "#5d7f1c",
+  "#b0478f",
+  "#52606d",
+];
 
 const colourOf = (index) => PALETTE[index % PALETTE.length];
 
@@ -16,7 +27,13 @@ function faded(colour, opacity) {
 }
 
 function plot(chart, traces, layout, config = {}) {
-  const axis = (own) => ({ type: "linear", gridcolor: RULE, zeroline: false, automargin: true, ...own });
+  const axis = (own) => ({
+    type: "linear",
+    gridcolor: RULE,
+    zeroline: false,
+    automargin: true,
+    ...own,
+  });
   const whole = {
     font: { family: "system-ui, sans-serif", size: 12, color: SOFT },
     margin: { l: 10, r: 10, t: 28, b: 30 },
@@ -43,7 +60,9 @@ function showNote(chart, text) {
   chart.replaceChildren(element("p", "note", text));
 }
 
-const TICK_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200];
+const TICK_STEPS = [
+  1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200,
+];
 
 function tickStep(span, ticks) {
   return TICK_STEPS.find((step) => step * ticks >= span) ?? 86400 * Math.ceil(span / ticks / 86400);
@@ -126,8 +145,13 @@ function lineTrace(name, lines, style) {
 
 /** Closures and restrictions, on the sections to which `spansOf` gives any {from, to, beside}. */
 function periodTraces(railway, spansOf) {
-  return [["closures", HELD, "/"], ["restrictions", SLOWED, "\\"]].map(([name, colour, shape]) => {
-    const periods = railway.periods.filter((each) => (each.speed === null) === (name === "closures"));
+  return [
+    ["closures", HELD, "/"],
+    ["restrictions", SLOWED, "\\"],
+  ].map(([name, colour, shape]) => {
+    const periods = railway.periods.filter(
+      (each) => (each.speed === null) === (name === "closures"),
+    );
     const boxes = periods.flatMap((period) =>
       period.sections.flatMap((section) =>
         spansOf(section).map(({ from, to, beside }) => ({
@@ -136,7 +160,11 @@ function periodTraces(railway, spansOf) {
           from,
           to,
           colour: faded(colour, beside ? 0.3 : 0.85),
-          hover: hoverText(railway.sections.name[section], describePeriod(period), beside && "Beside this line"),
+          hover: hoverText(
+            railway.sections.name[section],
+            describePeriod(period),
+            beside && "Beside this line",
+          ),
         })),
       ),
     );
@@ -148,7 +176,9 @@ function periodTraces(railway, spansOf) {
 
 function describePeriod({ start, end, speed }) {
   const what = speed === null ? "Closed" : `Limited to ${speed} km/h`;
-  return what + (start ? ` from ${clock(start)}` : "") + (end === null ? "" : ` until ${clock(end)}`);
+  return (
+    what + (start ? ` from ${clock(start)}` : "") + (end === null ? "" : ` until ${clock(end)}`)
+  );
 }
 
 /** Charts far down the page cost nothing until the reader gets there, or prints. */

@@ -12,9 +12,13 @@ function distanceAxis(railway, line) {
     const cell = { from: axis.length, to: axis.length + length[section], section };
     const share = length[section] / members.length;
     members.forEach((member, index) => {
-      axis.own.set(member, { from: cell.from + index * share, to: cell.from + (index + 1) * share });
+      axis.own.set(member, {
+        from: cell.from + index * share,
+        to: cell.from + (index + 1) * share,
+      });
     });
-    for (const member of railway.stations.get(place[section]) ?? members) axis.cellOf.set(member, cell);
+    for (const member of railway.stations.get(place[section]) ?? members)
+      axis.cellOf.set(member, cell);
     axis.cells.push(cell);
     axis.length = cell.to;
   }
@@ -53,7 +57,8 @@ function project(railway, axis, train) {
   return runs.filter(moves).map((run) => directed(railway, train, run));
 }
 
-const lengthOf = (railway, sections) => sections.reduce((sum, each) => sum + railway.sections.length[each], 0);
+const lengthOf = (railway, sections) =>
+  sections.reduce((sum, each) => sum + railway.sections.length[each], 0);
 
 /** Whether the way between two visits to the line is about as long, and calls nowhere else. */
 function keepsBeside(railway, axis, train, one, other) {
@@ -65,7 +70,8 @@ function keepsBeside(railway, axis, train, one, other) {
 
 function directed(railway, train, run) {
   const placed = [];
-  let forward = (run.find(({ cell }) => cell !== run[0].cell)?.cell.from ?? Infinity) > run[0].cell.from;
+  let forward =
+    (run.find(({ cell }) => cell !== run[0].cell)?.cell.from ?? Infinity) > run[0].cell.from;
   run.forEach(({ visit, cell }, index) => {
     const previous = run[index - 1];
     const stays = previous?.cell === cell;

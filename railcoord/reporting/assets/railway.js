@@ -1,7 +1,13 @@
 // The page's content, with the look-ups that several charts need.
 
 function indexed(content) {
-  const { trains, sections } = content;
+  const { sections } = content;
+  const trains = content.trains.map((train) => ({ ...train }));
+  // In order of departure, so that a train seldom has the colour of the one before it.
+  trains
+    .toSorted((one, other) => (one.due.enter[0] ?? 0) - (other.due.enter[0] ?? 0))
+    .forEach((train, rank) => (train.colour = colourOf(rank)));
+
   const stations = new Map();
   sections.platform.forEach((platform, section) => {
     const place = sections.place[section];
@@ -10,7 +16,8 @@ function indexed(content) {
 
   const heldOn = new Map();
   const waitedFor = new Map();
-  const add = (sums, section, wait) => sums.set(section, (sums.get(section) ?? 0) + wait.end - wait.start);
+  const add = (sums, section, wait) =>
+    sums.set(section, (sums.get(section) ?? 0) + wait.end - wait.start);
   for (const train of trains) {
     for (const wait of train.waits) {
       if (train.section.length) add(heldOn, train.section[Math.max(wait.visit, 0)], wait);
@@ -21,6 +28,7 @@ function indexed(content) {
   const span = extent(trains.flatMap(timeSpan).filter(Number.isFinite));
   return {
     ...content,
+    trains,
     stations,
     heldOn,
     waitedFor,
@@ -42,7 +50,12 @@ function blocksOn(railway, wanted) {
   railway.trains.forEach(({ blocks }, train) => {
     blocks.section.forEach((section, index) => {
       if (!wanted.has(section)) return;
-      found.push({ train, section, start: blocks.start[index], end: blocks.end[index] ?? railway.never });
+      found.push({
+        train,
+        section,
+        start: blocks.start[index],
+        end: blocks.end[index] ?? railway.never,
+      });
     });
   });
   return found;
@@ -55,6 +68,7 @@ function describeBlock(railway, { train, section, start, end }) {
 }
 
 function lateness(railway, seconds) {
-  if (!railway.is_scenario) return seconds ? `${duration(seconds)} later than alone` : "as early as alone";
+  if (!railway.is_scenario)
+    return seconds ? `${duration(seconds)} later than alone` : "as early as alone";
   return seconds ? `${duration(Math.abs(seconds))} ${seconds > 0 ? "late" : "early"}` : "on time";
 }

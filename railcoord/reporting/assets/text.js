@@ -35,8 +35,17 @@ function clock(time, withSeconds = true) {
 
 function duration(seconds) {
   const whole = Math.round(seconds);
-  const parts = [[Math.floor(whole / 3600), "h"], [Math.floor(whole / 60) % 60, "min"], [whole % 60, "s"]];
-  return parts.filter(([count]) => count).map((part) => part.join(" ")).join(" ") || "0 s";
+  const parts = [
+    [Math.floor(whole / 3600), "h"],
+    [Math.floor(whole / 60) % 60, "min"],
+    [whole % 60, "s"],
+  ];
+  return (
+    parts
+      .filter(([count]) => count)
+      .map((part) => part.join(" "))
+      .join(" ") || "0 s"
+  );
 }
 
 function counted(count, noun) {
