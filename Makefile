@@ -8,14 +8,15 @@ TEST_RANKS = 3
 BIN = .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 comma = ,
-EXAMPLE = railcoord/examples/junction.json
 
 .PHONY: run test lint
 
 run: .venv/.installed
 	@mkdir -p out
-	$(BIN)/railcoord solve $(EXAMPLE) --objective max-delay --ranks 4 -o out/junction-plan.json
-	$(BIN)/railcoord verify $(EXAMPLE) out/junction-plan.json
+	$(BIN)/railcoord generate region --case 1 -o out/region.yaml
+	$(BIN)/railcoord solve out/region.yaml --ranks 4 -o out/region-plan.json
+	$(BIN)/railcoord report out/region.yaml out/region-plan.json -o out/region.html
+	@echo "Open the report in a browser: file://$(CURDIR)/out/region.html"
 
 # The doctor compiles the kernels, so that no test's time-out has to allow for that.
 test: .venv/.installed-dev
