@@ -19,7 +19,7 @@ def times_by_family(runs: Sequence[Run]) -> str:
     return (
         "Geometric mean of the milliseconds from opening the file to the proof. "
         "A run without a proof counts as its time limit.\n\n"
-        + _table(["family", "problems", *setups], rows)
+        + markdown_table(["family", "problems", *setups], rows)
     )
 
 
@@ -29,7 +29,7 @@ def speed_ups(runs: Sequence[Run], peer: str, targets: Mapping[str, float]) -> s
     for setup, target in targets.items():
         ratio = _mean_seconds(by_setup[peer]) / _mean_seconds(by_setup[setup])
         rows.append([setup, f"{ratio:.1f}", f"{target:g}", "yes" if ratio >= target else "no"])
-    table = _table(["setup", f"times faster than {peer}", "target", "met"], rows)
+    table = markdown_table(["setup", f"times faster than {peer}", "target", "met"], rows)
     if unproven := [run for run in by_setup[peer] if not run.proven]:
         names = ", ".join(run.problem for run in unproven)
         table += (
@@ -50,7 +50,7 @@ def costs_by_setup(runs: Sequence[Run]) -> str:
         ]
         for setup, members in _grouped(runs, lambda run: run.setup).items()
     ]
-    return _table(header, rows)
+    return markdown_table(header, rows)
 
 
 def bounds_by_problem(runs: Sequence[Run]) -> str:
@@ -72,7 +72,7 @@ def bounds_by_problem(runs: Sequence[Run]) -> str:
         ]
         for run in runs
     ]
-    return _table(header, rows)
+    return markdown_table(header, rows)
 
 
 def _time_cell(runs: Sequence[Run]) -> str:
@@ -91,7 +91,7 @@ def _grouped(runs: Iterable[Run], key: Callable[[Run], str]) -> dict[str, list[R
     return dict(groups)
 
 
-def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
     return "\n".join(
         "| " + " | ".join("-" if cell is None else str(cell) for cell in line) + " |"

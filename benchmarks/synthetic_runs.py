@@ -1,0 +1,107 @@
+"""Solves one synthetic case in several divisions, and judges the answers against each other."""
+
+import json
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import railcoord
+from benchmarks.cases import Case
+from benchmarks.runs import claim_fault
+
+MOST_RANKS = 8
+
+
+@dataclass(frozen=True)
+class Run:
+    """One row of the results."""
+
+    network: str
+    case: int
+    trains: int
+    areas: int
+    ranks: int
+    status: str
+    value: int | None
+    bound: int
+    seconds: float
+    """From opening the file to the answer, by the solver's own clock."""
+    rounds: int
+    fault: str
+    """What is wrong with the answer, if anything."""
+
+    @property
+    def proven(self) -> bool:
+        return self.status == "optimal" and not self.fault
+
+
+def solve_case(
+    made: railcoord.Generated,
+    divisions: Sequence[int],
+    time_limit: float,
+    mpi: bool,
+    checker: Sequence[str],
+) -> list[Run]:
+    """No bound may be above another division's plan, and case 0 must have no delay."""
+    results = [
+        railcoord.solve(
+            made.file,
+            objective="max-delay",
+            areas=areas,
+            ranks=min(areas + 1, MOST_RANKS) if mpi else None,
+            time_limit=time_limit,
+        )
+        for areas in divisions
+    ]
+    values = [result.value for result in results if result.value is not None]
+    best = min(values, default=max(result.bound for result in results)) if made.case else 0
+    known = Case(made.network, Path(made.file), None, best)
+    problem = railcoord.read(made.file)
+    return [
+        Run(
+            network=made.network,
+            case=made.case,
+            trains=made.trains,
+            areas=result.areas,
+            ranks=result.ranks,
+            status=result.status,
+            value=result.value,
+            bound=result.bound,
+            seconds=round(result.seconds, 6),
+            rounds=result.rounds,
+            fault=claim_fault(known, result.status, result.value, result.bound)
+            or _plan_fault(problem, result, checker),
+        )
+        for result in results
+    ]
+
+
+def _plan_fault(
+    problem: railcoord.Problem, result: railcoord.Result, checker: Sequence[str]
+) -> str:
+    if result.plan is None:
+        return ""
+    verdict = railcoord.verify(problem, result.plan)
+    if not verdict.feasible:
+        return f"the plan is infeasible: {verdict.violations[0]}"
+    if verdict.max_delay != result.value:
+        return f"the plan has delay {verdict.max_delay}, not {result.value}"
+    with tempfile.TemporaryDirectory() as folder:
+        railcoord.export(problem, result.plan, output=folder)
+        files = [Path(folder, name) for name in ("problem.json", "solution.json")]
+        return _outside_fault([*checker, *map(str, files)], result.value) if checker else ""
+
+
+def _outside_fault(command: list[str], value: int | None) -> str:
+    """A checker that prints a JSON object with `max_delay` must agree on that too."""
+    outside = subprocess.run(command, capture_output=True, text=True)
+    if outside.returncode:
+        reason = (outside.stderr or outside.stdout).strip()[-300:]
+        return f"the outside checker refuses the plan: {reason}"
+    try:
+        found = json.loads(outside.stdout)["max_delay"]
+    except (ValueError, KeyError, TypeError):
+        return ""
+    return "" if found == value else f"the outside checker finds delay {found}, not {value}"
