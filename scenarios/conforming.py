@@ -26,7 +26,7 @@ class Unquoted(str):
 
 
 def conform(value: object, document: type[Document], *, hand_written: bool = False) -> Document:
-    """In `hand_written` data, keywords may have any case and an empty value means the default."""
+    """In `hand_written` data, case and quotes do not matter, and no value means the default."""
     fitted = _Fitter(hand_written).fit(value, types.type_info(document), ())
     return msgspec.convert(fitted, document)
 
@@ -48,6 +48,8 @@ class _Fitter:
                 return self.fit(value, inner, place)
             case types.StrType(min_length=least, max_length=most):
                 return _text(value, least, most, place)
+            case types.IntType() | types.FloatType() if self._is_quoted_number(value):
+                return self.fit(Unquoted(str(value).strip()), expected, place)
             case types.IntType(ge=least, le=most):
                 return int(_number(value, True, least, most, place))
             case types.FloatType(ge=lowest, le=highest):
@@ -79,6 +81,9 @@ class _Fitter:
             case types.StructType(fields=fields):
                 return self._fit_struct(self._members(value, place), fields, place)
         return value
+
+    def _is_quoted_number(self, value: object) -> bool:
+        return self._hand_written and type(value) is str and bool(_NUMBER.fullmatch(value.strip()))
 
     def _keyword(self, word: str) -> str:
         return word.strip().lower() if self._hand_written else str(word)

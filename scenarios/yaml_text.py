@@ -38,7 +38,8 @@ class _Open:
 def parse_yaml(text: str) -> object:
     """Raises `InputError` with the line, but without the file's name."""
     try:
-        return _Builder().build(text)
+        # Text that is pasted from a web page has no-break spaces, which YAML takes for letters.
+        return _Builder().build(text.replace("\N{NO-BREAK SPACE}", " "))
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         where = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""

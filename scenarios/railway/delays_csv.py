@@ -8,7 +8,7 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
@@ -69,7 +69,10 @@ def _delays(text: str) -> Iterator[tuple[int, Delay]]:
         for cells in rows:
             if rows.line_num > MAX_ROWS:
                 raise InputError(f"more than the limit of {MAX_ROWS:,} rows")
-            if (delay := _delay([cell.strip() for cell in cells], header)) is not None:
+            cells = [cell.strip() for cell in cells]
+            if line == above + 1 and (unit := _unit_below(header, cells)):
+                header = replace(header, unit=unit)
+            elif (delay := _delay(cells, header)) is not None:
                 yield line, delay
             line = above + rows.line_num + 1
     except csv.Error as error:
@@ -125,6 +128,14 @@ def _columns(
         ]:
             return columns
     return []
+
+
+def _unit_below(header: _Header, cells: list[str]) -> int | None:
+    """Some sheets give their units in a row of its own."""
+    if header.delay >= len(cells):
+        return None
+    letters, unit = _heading(cells[header.delay])
+    return None if letters else unit
 
 
 def _delay(cells: list[str], header: _Header) -> Delay | None:

@@ -10,7 +10,7 @@ Thing = TypeVar("Thing")
 
 
 class Directory(Generic[Thing]):
-    """Names that differ only in case, spacing or the encoding of accents are one name."""
+    """Names that differ only in case, spacing or the encoding of letters are one name."""
 
     def __init__(self, noun: str) -> None:
         self._noun = noun
@@ -42,4 +42,4 @@ class Directory(Generic[Thing]):
 
 def folded(name: str) -> str:
     visible = "".join(filter(str.isprintable, " ".join(name.split())))
-    return unicodedata.normalize("NFC", visible.strip()).casefold()
+    return unicodedata.normalize("NFKC", visible.strip()).casefold()

@@ -1,6 +1,7 @@
 """A length of time as people type it in a cell: 90, 2,5 min, 1 h 5 min, 0:05:30."""
 
 import re
+import unicodedata
 from fractions import Fraction
 
 from scenarios.errors import InputError
@@ -17,6 +18,7 @@ _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?", re.ASCII)
 _AMOUNT = re.compile(r"([\d.,][\d.,' ]*)(?:([a-z]+)\.? ?|$)", re.ASCII)
 _THOUSANDS = re.compile(r"([1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", re.ASCII)
 _DECIMAL = re.compile(r"\d+([.,]\d*)?|[.,]\d+", re.ASCII)
+_EXPONENT = re.compile(r"\d([.,]\d+)?e[-+]\d\d", re.ASCII)
 _LONGEST_TEXT = 60
 
 
@@ -25,11 +27,14 @@ def parse_duration(cell: str, unit: int | None) -> int:
 
     Raises `InputError` with the cause alone.
     """
-    text = " ".join(cell.lower().split()).replace("\N{MINUS SIGN}", "-")
+    text = " ".join(unicodedata.normalize("NFKC", cell).lower().split())
+    text = text.replace("\N{MINUS SIGN}", "-")
     sign = -1 if text.startswith("-") else 1
     text = text[1:].lstrip() if text.startswith(("+", "-")) else text
     if not 0 < len(text) <= _LONGEST_TEXT:
         raise _unreadable(cell)
+    if _EXPONENT.fullmatch(text):
+        text = f"{float(text.replace(',', '.')):.6f}"
     clock = _CLOCK.fullmatch(text)
     seconds = _clock_seconds(clock, unit) if clock else _amount_seconds(text, unit, cell)
     return sign * int(seconds + Fraction(1, 2))

@@ -23,7 +23,7 @@ from scenarios.problem import Problem
 from scenarios.railway.assembly import column
 from scenarios.railway.calls import planned_calls
 from scenarios.railway.clock import format_clock, parse_clock
-from scenarios.railway.directory import Directory
+from scenarios.railway.directory import Directory, folded
 from scenarios.railway.format import Seconds
 from scenarios.typed_json import JsonFormat
 
@@ -165,9 +165,9 @@ def _search_record(search: _Search | None, verdict: Verdict) -> SearchRecord | N
 
 def _misstatements(listed: tuple[_Train, ...], true: list[_Train]) -> Iterator[str]:
     """For each listed train, the first thing that does not follow from the events."""
-    calls_of = {train.name: train.calls for train in true}
+    calls_of = {folded(train.name): train.calls for train in true}
     for train in listed:
-        calls, said = calls_of.get(train.name, ()), f'"trains" gives train {train.name}'
+        calls, said = calls_of.get(folded(train.name), ()), f'"trains" gives train {train.name}'
         if len(calls) != len(train.calls):
             yield f"{said} {len(train.calls)} calls, but it has {len(calls)}"
             continue
@@ -177,9 +177,14 @@ def _misstatements(listed: tuple[_Train, ...], true: list[_Train]) -> Iterator[s
             for stated, call in zip(train.calls, calls, strict=True)
             if stated != call
             for key in _Call.__struct_fields__
-            if getattr(stated, key) != getattr(call, key)
+            if not _same(getattr(stated, key), getattr(call, key))
         )
         yield from islice(differences, 1)
+
+
+def _same(one: object, other: object) -> bool:
+    """An editor may encode a name's accents anew."""
+    return one == other or folded(str(one)) == folded(str(other))
 
 
 def _trains(problem: Problem, named: Description, plan: Plan) -> list[_Train]:
@@ -243,7 +248,9 @@ def _listed_plan(stored: PlanFile, problem: Problem, named: Description) -> Plan
         train = trains.find(event.train, ("events", index, "train"))
         operation = first[train] + event.operation
         exists = first[train] < operation < first[train + 1]
-        if not exists or _label(named, operation) != (event.event, event.section):
+        if not exists or not all(
+            map(_same, _label(named, operation), (event.event, event.section))
+        ):
             cause = f"operation {event.operation} of train {show(event.train)} is not this event"
             raise Mistake(("events", index), f"{cause}; the scenario has changed since the plan")
         operations.append(operation)

@@ -75,10 +75,19 @@ def _settled(
             slowed |= {restriction}
             state, steps = State.OPEN, _steps(run, passage, obstacles, slowed, now)
         elif reopening is None or steps[index].fixed:
-            return Journey(rank, State.SHUT, steps, slowed)
+            # Without permits, so that the search can blame nothing but the closure.
+            return Journey(rank, State.SHUT, _without_permits(steps, obstacles), slowed)
         else:
             state, steps[index] = State.REOPENS, steps[index]._replace(earliest=reopening)
     return Journey(rank, state, steps, slowed)
+
+
+def _without_permits(steps: list[Step], obstacles: Obstacles) -> list[Step]:
+    permits = obstacles.restriction_of
+    return [
+        step._replace(holds=tuple(hold for hold in step.holds if hold[0] not in permits))
+        for step in steps
+    ]
 
 
 def _first_clash(steps: list[Step], obstacles: Obstacles) -> tuple[int, int, int | None] | None:

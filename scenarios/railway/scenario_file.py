@@ -51,7 +51,7 @@ class _RepeatedKeyError(Exception):
 
 
 def _parse(text: str) -> object:
-    if not text.lstrip().startswith("{"):
+    if not text.lstrip().startswith(("{", "//", "/*")):
         return parse_yaml(text)
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)

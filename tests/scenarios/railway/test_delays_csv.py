@@ -39,6 +39,8 @@ def delays(tmp_path):
         'Monday;;;\n;Cause;"Train\nnumber";"Delay\n(h:mm:ss)"\n;"ice; snow";8015.0;0:02:30\n',
         "delay (mm:ss), train\n2:30 , 8015 \n# checked\ndelay (mm:ss), train\n",
         'train,delay,minutes\n"8,015",150s,9\n0042,,\n',
+        "train;delay\n;min\n8015;2,50E+00\n",
+        "train,seconds\n8015,\uff11\uff15\uff10\n",
         "train,delay (s),at\n8015,2.5 min\n\x1a",
         "train\tdelay (min)\n8015\t2,5\n".encode("utf-16"),
         "train;delay (min);Störung\n8015;2,5\xa0min;Tür\n".encode("cp1252"),

@@ -83,9 +83,10 @@ def test_with_all_routes_closed_a_train_takes_the_one_that_gets_it_there_first()
 @pytest.mark.parametrize("areas", [1, 3])
 def test_a_train_without_a_route_is_named_with_the_section(areas):
     trains = {"Down": train(stops="CBA"), "Up": train()}
-    problem = compiled(disturbed(trains, closures=[period("B-C/2")]))
+    restrictions = [period("B-C/2", speed=36), period("C", speed=36)]
+    problem = compiled(disturbed(trains, closures=[period("B-C/1")], restrictions=restrictions))
     deadlock = railcoord.solve(problem, areas=areas).deadlock
-    assert (deadlock.trains, deadlock.closed) == (("Up",), ("B-C/2",))
+    assert (deadlock.trains, deadlock.closed) == (("Up",), ("B-C/1",))
 
 
 # Alone, both trains clear A-B/1 by 70. One behind the other, the second clears it at 120.

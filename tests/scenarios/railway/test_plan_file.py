@@ -57,6 +57,8 @@ def test_a_plan_remembers_its_delays_file(solved, tmp_path):
     scenario, plan = solved(line({"Süd": train()}), delays=rows)
     assert json.loads(plan.read_text())["delays"] == [{"train": "Süd", "seconds": 120, "at": "B"}]
     assert railcoord.verify(scenario, plan).total_delay == 120
+    plan.write_text(plan.read_text().replace("ü", "u\u0308"))
+    assert railcoord.verify(scenario, plan).feasible
     rows.write_text("train,minutes\nSüd,9\n")
     assert not railcoord.verify(scenario, plan, delays=rows).feasible
 

@@ -74,9 +74,10 @@ def test_the_schema_refuses_what_the_reader_refuses(trains):
     assert not Draft202012Validator(scenario_schema()).is_valid(line(trains))
 
 
-def test_case_spacing_anchors_and_line_ends_do_not_matter():
+def test_case_spacing_quotes_anchors_and_line_ends_do_not_matter():
     loose = SMALL.replace("at: Alder", "At: ' alder '").replace("Alder:", "Alder: &plain {}")
     loose = loose.replace("NO: {", "NO: {<<: *plain, ").replace("\n", "\r\n")
+    loose = loose.replace("length: 3000", "length:\u00a0'3000'")
     assert contents(compiled(loose)) == contents(compiled(SMALL))
 
 
@@ -111,6 +112,7 @@ def test_a_mistake_in_json_is_named_with_its_line_too():
     number = text[: text.index('"length"')].count("\n") + 1
     assert f"line {number}: tracks[0]: unknown key" in refusal(text.replace("length", "lenght"))
     assert f'line {number}: "to" is already given' in refusal(text.replace('"length"', '"to"'))
+    assert "JSON has no comments" in refusal("// Monday\n" + text)
     assert "ends too early" in refusal(text[:-20])
     assert "valid Unicode" in refusal(text.replace("0815", r"\ud800"))
 
