@@ -3,11 +3,20 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 from scenarios.railway.format import TrainClass
 
 KMH = 1 / 3.6
+
+
+class _Vehicle(NamedTuple):
+    length: float
+    top_speed: float
+    acceleration: float
+    braking: float
 
 
 def run_along(
@@ -18,6 +27,15 @@ def run_along(
     The train starts at the far end of the first section, and halts at the far end of the sections
     `halts`. It keeps each limit, in km/h, until its rear has passed.
     """
+    vehicle = _Vehicle(train.length, train.top_speed, train.acceleration, train.braking)
+    running, clearing = _run_along(vehicle, tuple(lengths), tuple(limits), frozenset(halts))
+    return running.copy(), clearing.copy()
+
+
+@lru_cache(maxsize=64)  # Routes that differ only in their platforms mostly take the same times.
+def _run_along(
+    train: _Vehicle, lengths: tuple[float, ...], limits: tuple[float, ...], halts: frozenset[int]
+) -> tuple[list[int], list[int]]:
     ends = list(accumulate(lengths[1:], initial=0.0))
     marks = sorted({*ends, *(end + train.length for end in ends)})
     caps = []
@@ -51,7 +69,7 @@ def run_along(
     return running, clearing
 
 
-def _duration(train: TrainClass, gap: float, first: float, last: float, cap: float) -> float:
+def _duration(train: _Vehicle, gap: float, first: float, last: float, cap: float) -> float:
     """Accelerate from `first`, cruise at `cap` if there is room, and brake to `last`."""
     up, down = train.acceleration, train.braking
     peak = min(cap, math.sqrt((2 * up * down * gap + down * first**2 + up * last**2) / (up + down)))
