@@ -56,7 +56,7 @@ class Caps:
 
     @property
     def settled(self) -> bool:
-        return self.infeasible or self.bound == self.value
+        return self.infeasible or (self.value is not None and self.bound >= self.value)
 
     def refuted(self) -> None:
         self.bound = self.cap + 1
@@ -68,6 +68,13 @@ class Caps:
         self.value = value
         self._just_below = not self._just_below
         self._move()
+
+    def beat(self, value: int) -> None:
+        """A plan from elsewhere has this value. The present cap stays if it is still of use."""
+        if self.value is None or value < self.value:
+            self.value = value
+            if self.cap >= value:
+                self._move()
 
     def gave_up(self) -> None:
         """A loose cap can be harder than a tight one, so visit both in turn."""

@@ -26,7 +26,7 @@ def store(s: State, size: int, valid_to: int, glue: int) -> int:
     number: int = now.clauses
     clause = s.clauses[number]
     clause.start = now.members
-    clause.size = size
+    clause.length = size
     clause.valid_to = valid_to
     clause.glue = glue
     clause.used = now.dead_ends
@@ -99,7 +99,7 @@ def wake(s: State, false_literal: int) -> int:
             other = s.members[clause.start + 1 - (number & 1)]
             link.blocker = other
             if s.truth[other] != TRUE:
-                index, end = clause.start + 2, clause.start + clause.size
+                index, end = clause.start + 2, clause.start + clause.length
                 while index < end and s.truth[s.members[index]] == FALSE:
                     index += 1
                 if index < end:
@@ -131,9 +131,9 @@ def forget(s: State, unused_since: int) -> None:
         old = s.clauses[number]
         if old.valid_to < now.cap or (old.glue > GLUE_KEPT and old.used < unused_since):
             continue
-        settle_at_root(s, old.start, old.size)
-        for index in range(old.size):
+        settle_at_root(s, old.start, old.length)
+        for index in range(old.length):
             s.learned[index] = s.members[old.start + index]
         used = old.used
-        s.clauses[store(s, old.size, old.valid_to, old.glue)].used = used
+        s.clauses[store(s, old.length, old.valid_to, old.glue)].used = used
     now.work += now.members

@@ -66,7 +66,7 @@ def cache_folder() -> Path:
     """A writable folder for exactly these sources, as numba misses edits to a callee's file."""
     package = Path(__file__).parent
     digest = hashlib.sha256(f"{package} {sys.version} {numba.__version__}".encode())
-    for source in sorted(package.glob("*.py")):
+    for source in sorted(package.rglob("*.py")):
         digest.update(source.read_bytes())
     preferred = os.environ.get("RAILCOORD_CACHE") or platformdirs.user_cache_dir("railcoord")
     folder = Path(preferred, f"{platform.machine()}-{digest.hexdigest()[:16]}")

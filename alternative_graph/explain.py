@@ -51,7 +51,7 @@ def explain_clause(s: State, number: int, implied_variable: int) -> None:
     clause = s.clauses[number]
     clause.used = s.now.dead_ends
     s.now.valid_to = min(s.now.valid_to, clause.valid_to)
-    for index in range(clause.start, clause.start + clause.size):
+    for index in range(clause.start, clause.start + clause.length):
         if s.members[index] >> 1 != implied_variable:
             blame(s, s.members[index] ^ 1)
 

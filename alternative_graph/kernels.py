@@ -8,8 +8,10 @@ from filelock import FileLock
 from alternative_graph.compilation import cache_folder
 from alternative_graph.cycles import positive_cycles
 from alternative_graph.graph import NEVER_DUE, NO_RUN, Arcs, Graph, Nodes, Occupations
+from alternative_graph.rerouting.network import RouteGraph
+from alternative_graph.rerouting.planner import Planner
 from alternative_graph.search import Search
-from scenarios.problem import no_rows
+from scenarios.problem import Costs, no_rows
 
 __all__ = ["cache_folder", "kernels_are_cached", "load_kernels"]
 
@@ -39,3 +41,18 @@ def _call_each_kernel() -> None:
     search.schedule_graph().earliest(zero)
     search.root_graph().compress(zero, zero, zero)
     positive_cycles(1, none, none, none)
+    _call_each_rerouting_kernel()
+
+
+def _call_each_rerouting_kernel() -> None:
+    none, zero = no_rows(), np.zeros(1, np.int64)
+    costs = Costs(none, none, none, none)
+    empty = (none, none, none, none, none, none, none, none, none)
+    planner = Planner(RouteGraph(zero, *empty, Arcs.none(), costs), 0)
+    planner.anneal(0, False, 0, 0)
+    planner.replay(none)
+    planner.begin(none)
+    planner.go_on()
+    planner.copy_leaf(none)
+    planner.finish()
+    planner.best_times()

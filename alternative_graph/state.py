@@ -29,6 +29,8 @@ LONGEST_RUN = 256
 
 def layout(*whole_numbers: str, **others: type) -> np.dtype[Any]:
     fields = [(name, np.int64) for name in whole_numbers] + list(others.items())
+    # Uncompiled, a field such as `size` would be hidden by numpy's attribute of that name.
+    assert not any(hasattr(np.void, name) for name, _ in fields)
     return np.dtype((np.record, np.dtype(fields, align=True)))
 
 
@@ -96,8 +98,8 @@ VARIABLE = layout(
 )
 LEVEL = layout("trail", "history", "assumed", "stamp")  # the first three: where it ends
 CLAUSE = layout(
-    "start",  # its literals are members[start:start + size], and the first two are watched
-    "size",
+    "start",  # its literals are members[start:start + length], and the first two are watched
+    "length",
     "valid_to",  # the highest delay cap under which it holds
     "glue",  # the levels that it spanned when learned; 0 keeps it for good
     "used",  # the dead end at which it last served

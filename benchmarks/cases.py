@@ -1,10 +1,12 @@
-"""The fixed-route problems in the folder that RAILCOORD_DATA names, and what is known of them."""
+"""The problems in the folder that RAILCOORD_DATA names, and what is known of them."""
 
 import csv
 import re
 from dataclasses import dataclass
 from fnmatch import fnmatch
 from pathlib import Path
+
+from scenarios.problem import Objective
 
 
 @dataclass(frozen=True)
@@ -13,10 +15,11 @@ class Case:
     file: Path
     optimum: int | None
     best_known: int
+    objective: Objective = Objective.MAX_DELAY
 
 
 def read_cases(data: Path, pattern: str) -> list[Case]:
-    """The cases whose name matches a shell pattern, or else starts with it and an underscore."""
+    """The fixed-route problems, for the maximum delay."""
     with (data / "values.csv").open(newline="") as table:
         return [
             Case(
@@ -26,8 +29,29 @@ def read_cases(data: Path, pattern: str) -> list[Case]:
                 best_known=int(row["fixed_max_delay_best"]),
             )
             for row in csv.DictReader(table)
-            if fnmatch(row["name"], pattern) or fnmatch(row["name"], f"{pattern}_*")
+            if matches(row["name"], pattern)
         ]
+
+
+def read_total_delay_cases(data: Path, pattern: str) -> list[Case]:
+    """The problems with all their routes, for the total delay."""
+    with (data / "values.csv").open(newline="") as table:
+        return [
+            Case(
+                name=row["name"],
+                file=data / "displib" / f"{row['name']}.json",
+                best_known=(best := int(row["total_delay_best"])),
+                optimum=best if best == int(row["total_delay_bound"]) else None,
+                objective=Objective.TOTAL_DELAY,
+            )
+            for row in csv.DictReader(table)
+            if matches(row["name"], pattern)
+        ]
+
+
+def matches(name: str, patterns: str) -> bool:
+    """Whether it fits one of the comma-separated shell patterns, wholly or up to an underscore."""
+    return any(fnmatch(name, each) or fnmatch(name, f"{each}_*") for each in patterns.split(","))
 
 
 def family(name: str) -> str:

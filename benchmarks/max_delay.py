@@ -10,17 +10,14 @@ Runs go one at a time. The exit code is 1 if any gives a wrong value, bound or p
 """
 
 import argparse
-import csv
 import os
 import shlex
 import sys
-from dataclasses import asdict
-from datetime import datetime
 from pathlib import Path
 
 from benchmarks import tables
 from benchmarks.cases import Case, read_cases
-from benchmarks.runs import Run, Setup, measure
+from benchmarks.runs import Run, Setup, append_row, measure
 
 SUITES = ("peer", "divisions", "hard")
 PEER = Setup(time_limit=60)
@@ -70,20 +67,10 @@ def _run_suite(suite: str, cases: list[Case], options: argparse.Namespace) -> li
         for setup in _setups(suite, options):
             run = measure(case, setup, options.checker)
             runs.append(run)
-            _append_row(options.csv, suite, run)
+            append_row(options.csv, run, suite=suite)
             outcome = f"{run.status} {run.value} (bound {run.bound}) in {run.seconds:.4f} s"
             print(f"{run.problem:16} {run.setup:19} {outcome} {run.fault}", file=sys.stderr)
     return runs
-
-
-def _append_row(path: Path, suite: str, run: Run) -> None:
-    row = {"finished": datetime.now().isoformat(timespec="seconds"), "suite": suite} | asdict(run)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("a", newline="") as file:
-        writer = csv.DictWriter(file, list(row))
-        if file.tell() == 0:
-            writer.writeheader()
-        writer.writerow(row)
 
 
 def _report(suite: str, runs: list[Run]) -> list[str]:

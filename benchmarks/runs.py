@@ -1,5 +1,6 @@
 """Runs one solver on one case in a process of its own, and judges its answer."""
 
+import csv
 import json
 import os
 import signal
@@ -9,11 +10,14 @@ import tempfile
 import threading
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 import railcoord
 from benchmarks.cases import Case
+from scenarios.problem import Objective
 
 GRACE_SECONDS = 180
 """How long past its limit a run may go before it counts as hung. Compiling fits into it."""
@@ -44,6 +48,31 @@ class Setup:
 
 
 @dataclass(frozen=True)
+class RoutingSetup:
+    """How to minimise the total delay: railcoord on so many ranks, or CP-SAT with none."""
+
+    time_limit: float
+    seed: int
+    ranks: int | None = None
+    enough: int = 0
+    """One process stops at this value."""
+
+    @property
+    def label(self) -> str:
+        return {None: "CP-SAT", 1: "one process"}.get(self.ranks, f"{self.ranks} ranks")
+
+    def command(self, file: Path, plan: Path) -> list[str]:
+        common = [str(file), "--time-limit", f"{self.time_limit:g}", "-o", str(plan)]
+        common += ["--seed", str(self.seed)]
+        if self.ranks is None:
+            return [sys.executable, "-m", "benchmarks.cpsat_routes", *common]
+        if self.ranks == 1:
+            return [sys.executable, "-m", "benchmarks.until", *common, "--enough", str(self.enough)]
+        options = ["--objective", "total-delay", "--ranks", str(self.ranks), "--json"]
+        return [sys.executable, "-m", "railcoord", "solve", *common, *options]
+
+
+@dataclass(frozen=True)
 class Run:
     """One row of the results."""
 
@@ -53,7 +82,7 @@ class Run:
     status: str
     value: int | None
     bound: int | None
-    best_known: int
+    best_known: int | None
     seconds: float
     """From opening the file to the answer, by the solver's own clock."""
     process_seconds: float
@@ -62,6 +91,9 @@ class Run:
     rounds: int | None
     fault: str
     """What is wrong with the answer, if anything."""
+    first_plan_seconds: float | None = None
+    improvements: tuple[tuple[float, int], ...] = ()
+    """When each better value was first reached."""
 
     @property
     def proven(self) -> bool:
@@ -81,7 +113,7 @@ class _Finished:
     peak_megabytes: float
 
 
-def measure(case: Case, setup: Setup, checker: Sequence[str] = ()) -> Run:
+def measure(case: Case, setup: Setup | RoutingSetup, checker: Sequence[str] = ()) -> Run:
     """`checker` is a command that takes a problem and a plan, and exits 0 if the plan is good."""
     with tempfile.TemporaryDirectory() as folder:
         plan = Path(folder) / "plan.json"
@@ -96,7 +128,7 @@ def measure(case: Case, setup: Setup, checker: Sequence[str] = ()) -> Run:
         else:
             fault = claim_fault(case, status, value, bound)
         if value is not None and not fault:
-            fault = _plan_fault(case, plan, status, value, checker)
+            fault = plan_fault(case.file, plan, case.objective, value, checker)
     return Run(
         problem=case.name,
         setup=setup.label,
@@ -110,7 +142,27 @@ def measure(case: Case, setup: Setup, checker: Sequence[str] = ()) -> Run:
         peak_megabytes=round(finished.peak_megabytes, 1),
         rounds=summary.get("rounds"),
         fault=fault,
+        first_plan_seconds=summary.get("first_plan_seconds"),
+        improvements=_improvements(summary.get("history", [])),
     )
+
+
+def _improvements(history: list[dict[str, Any]]) -> tuple[tuple[float, int], ...]:
+    reached: dict[int, float] = {}
+    for milestone in history:
+        if milestone["value"] is not None:
+            reached.setdefault(milestone["value"], milestone["seconds"])
+    return tuple((seconds, value) for value, seconds in reached.items())
+
+
+def append_row(path: Path, run: Run, **context: object) -> None:
+    row = {"finished": datetime.now().isoformat(timespec="seconds")} | context | asdict(run)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("a", newline="") as file:
+        writer = csv.DictWriter(file, list(row))
+        if file.tell() == 0:
+            writer.writeheader()
+        writer.writerow(row)
 
 
 def claim_fault(case: Case, status: str, value: int | None, bound: int | None) -> str:
@@ -126,16 +178,19 @@ def claim_fault(case: Case, status: str, value: int | None, bound: int | None) -
     return ""
 
 
-def _plan_fault(case: Case, plan: Path, status: str, value: int, checker: Sequence[str]) -> str:
+def plan_fault(
+    file: Path, plan: Path, objective: Objective, value: int, checker: Sequence[str]
+) -> str:
     if not plan.exists():
         return "no plan was written"
-    verdict = railcoord.verify(case.file, plan)
+    verdict = railcoord.verify(file, plan)
     if not verdict.feasible:
         return f"the plan is infeasible: {verdict.violations[0]}"
-    if verdict.max_delay != value:
-        return f"the {status} plan has delay {verdict.max_delay}, not {value}"
+    checked = verdict.max_delay if objective is Objective.MAX_DELAY else verdict.total_delay
+    if checked != value:
+        return f"the plan has {objective} {checked}, not {value}"
     if checker:
-        outside = subprocess.run([*checker, case.file, plan], capture_output=True, text=True)
+        outside = subprocess.run([*checker, file, plan], capture_output=True, text=True)
         if outside.returncode:
             return f"the outside checker refuses the plan: {outside.stderr.strip()[-300:]}"
     return ""

@@ -10,10 +10,13 @@ from coordinator.progress import Deadlock
 from scenarios.problem import Ints, Problem
 
 
-def find_deadlock(problem: Problem, whole: Graph, should_stop: Callable[[], bool]) -> Deadlock:
+def find_deadlock(
+    problem: Problem, whole: Graph, should_stop: Callable[[], bool], trains: Ints | None = None
+) -> Deadlock:
     """Leave out trains, then sections, for as long as the rest is proven infeasible.
 
-    `whole` is known to be infeasible, so stopping early only names more than it has to.
+    `whole` is known to be infeasible, so stopping early only names more than it has to. `trains`
+    are ones known to deadlock on every route; they are all named.
     """
     train, held, links = whole.nodes.train, whole.occupations, whole.links
 
@@ -28,9 +31,10 @@ def find_deadlock(problem: Problem, whole: Graph, should_stop: Callable[[], bool
         return Search(part, problem.horizon).run(5 * SLICE) is Outcome.INFEASIBLE
 
     sections = np.unique(held.resource)
-    trains = _shrunk(
-        np.arange(problem.train_count), lambda rest: is_infeasible(rest, sections), should_stop
-    )
+    if trains is None:
+        trains = _shrunk(
+            np.arange(problem.train_count), lambda rest: is_infeasible(rest, sections), should_stop
+        )
     sections = np.unique(held.resource[np.isin(train[held.enter], trains)])
     sections = _shrunk(sections, lambda rest: is_infeasible(trains, rest), should_stop)
     services = len(problem.description.services) if problem.description else problem.train_count

@@ -17,12 +17,19 @@ class StopRequested(Exception):  # noqa: N818
 
 
 class Rounds:
-    def __init__(self, link: Link, should_stop: Callable[[], bool]) -> None:
-        self._link, self._should_stop = link, should_stop
+    def __init__(
+        self, link: Link, should_stop: Callable[[], bool], limit: int | None = None
+    ) -> None:
+        self._link, self.should_stop, self.limit = link, should_stop, limit
         self.count = 0
 
     def check_stop(self) -> None:
-        if self._should_stop():
+        if self.should_stop():
+            raise StopRequested
+
+    def check_limit(self, other_work: int = 0) -> None:
+        """`other_work` is that of the coordinator alone, counted in rounds."""
+        if self.limit is not None and self.count + other_work >= self.limit:
             raise StopRequested
 
     def ask(self, requests: Sequence[Request], kind: type[Expected]) -> list[Expected]:

@@ -15,6 +15,8 @@ class AloneSearch:
     def improve(self, request: Minimise) -> AreaBest:
         """Probe caps for one slice of work."""
         search, caps = self._search, self._caps
+        if request.to_beat is not None:
+            caps.beat(request.to_beat)
         slice_end = search.work + SLICE
         times = None
         while not caps.settled and search.work < slice_end:

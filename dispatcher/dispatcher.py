@@ -4,13 +4,17 @@ from alternative_graph.caps import Caps, root_bound
 from alternative_graph.search import Search
 from dispatcher.alone import AloneSearch
 from dispatcher.constrained import ConstrainedSearch
+from dispatcher.rerouting.improver import Improver
 from protocol.messages import (
     Answer,
     AreaBound,
     Assign,
+    AssignRoutes,
     Constrain,
     Finish,
+    Improve,
     Minimise,
+    Ready,
     Request,
     Resume,
 )
@@ -21,6 +25,7 @@ class Dispatcher:
 
     _alone: AloneSearch
     _constrained: ConstrainedSearch
+    _improver: Improver
 
     def handle(self, request: Request) -> Answer:
         match request:
@@ -35,6 +40,11 @@ class Dispatcher:
                 return self._constrained.propose(request.area)
             case Finish():
                 return self._constrained.finish(request)
+            case AssignRoutes():
+                self._improver = Improver(request)
+                return Ready(request.area)
+            case Improve():
+                return self._improver.improve(request)
 
     def _take_area(self, request: Assign) -> AreaBound:
         search = Search(request.graph, 0, request.seed)

@@ -1,12 +1,14 @@
 """Every message between the coordinator and a dispatcher. Each request has one kind of answer.
 
-| request     | answer      | when                                  |
-|-------------|-------------|---------------------------------------|
-| `Assign`    | `AreaBound` | first                                 |
-| `Minimise`  | `AreaBest`  | while one area is the whole region    |
-| `Constrain` | `Proposal`  | each round of the search over borders |
-| `Resume`    | `Proposal`  | after a proposal without a schedule   |
-| `Finish`    | `Times`     | when the areas' schedules form a plan |
+| request        | answer      | when                                  |
+|----------------|-------------|---------------------------------------|
+| `Assign`       | `AreaBound` | first, on fixed routes                |
+| `Minimise`     | `AreaBest`  | while one area is the whole region    |
+| `Constrain`    | `Proposal`  | each round of the search over borders |
+| `Resume`       | `Proposal`  | after a proposal without a schedule   |
+| `Finish`       | `Times`     | when the areas' schedules form a plan |
+| `AssignRoutes` | `Ready`     | first, in the search over routes      |
+| `Improve`      | `Gains`     | each round of that search             |
 
 Caps, bounds and values are seconds; all other times are ticks. After `Assign`, a node is named by
 its place in the area's `border`, where place 0 is the origin.
@@ -15,7 +17,8 @@ its place in the area's `border`, where place 0 is the origin.
 from dataclasses import dataclass
 
 from alternative_graph.graph import Arcs, Compression, Graph
-from scenarios.problem import Ints
+from alternative_graph.rerouting.network import RouteGraph
+from scenarios.problem import Costs, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +45,7 @@ class Minimise:
     """Asks an area with no neighbours to search on for its optimum."""
 
     area: int
+    to_beat: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,5 +114,51 @@ class Times:
     times: Ints
 
 
-Request = Assign | Minimise | Constrain | Resume | Finish
-Answer = AreaBound | AreaBest | Proposal | Times
+@dataclass(frozen=True, eq=False)
+class AssignRoutes:
+    """Gives a dispatcher the whole problem, and the resources on which it centres its steps."""
+
+    area: int
+    graph: RouteGraph
+    resources: Ints
+    seed: int
+
+
+@dataclass(frozen=True, eq=False)
+class Ready:
+    area: int
+
+
+@dataclass(frozen=True, eq=False)
+class Improve:
+    """Asks for so much work of annealing, or until a plan costs no more than `target`."""
+
+    area: int
+    events: Ints | None
+    """The plan to go on from, as its nodes in order. None means the dispatcher's own."""
+    costs: Costs | None
+    """If they have changed."""
+    temperature: float
+    bold: bool
+    """Larger and slower steps."""
+    target: float
+    to_beat: float
+    work: int
+    shared: bool
+    """Other dispatchers improve the same plan."""
+
+
+@dataclass(frozen=True, eq=False)
+class Gains:
+    area: int
+    cost: float
+    events: Ints | None
+    """The plan that it ended at, and below the moves that led there, if the plan is shared."""
+    moves: Ints
+    best_cost: float
+    best_times: Ints | None
+    """Of the cheapest plan on the way, if that beats the request's cost."""
+
+
+Request = Assign | Minimise | Constrain | Resume | Finish | AssignRoutes | Improve
+Answer = AreaBound | AreaBest | Proposal | Times | Ready | Gains

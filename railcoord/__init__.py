@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from scenarios.plan import Plan
     from scenarios.plan_record import Milestone
     from scenarios.problem import Objective, Problem
+    from scenarios.route_changes import RouteChange
 
 __version__ = "0.1.0"
 
@@ -44,6 +45,7 @@ __all__ = [
     "Progress",
     "Report",
     "Result",
+    "RouteChange",
     "RunError",
     "Stage",
     "Status",
@@ -75,6 +77,7 @@ _HOMES = {
     "scenarios.errors": ("InputError",),
     "scenarios.plan": ("Plan",),
     "scenarios.plan_record": ("Milestone",),
+    "scenarios.route_changes": ("RouteChange",),
     "scenarios.problem": ("Objective", "Problem"),
 }
 

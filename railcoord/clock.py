@@ -24,5 +24,8 @@ class Clock:
         """Keeps `seconds` for the end, though never more than half of the limit."""
         self._deadline = self._start + max(self._limit - seconds - LAST_SLICE, self._limit / 2)
 
+    def seconds_left(self) -> float:
+        return self._deadline - perf_counter()
+
     def should_stop(self) -> bool:
         return self._stop.is_set or perf_counter() >= self._deadline

@@ -1,14 +1,16 @@
 """Rank 0's part of a solve: file, problem, areas, search, plan, checker, file."""
 
-from collections.abc import Iterator
 from contextlib import nullcontext
+
+import numpy as np
 
 from cluster.job import Job
 from cluster.startup import must_compile
 from coordinator.progress import Progress as Step
+from coordinator.rounds import Rounds
+from coordinator.task import Task
 from protocol.link import Link
 from railcoord.clock import Clock
-from railcoord.diverting import with_diversions
 from railcoord.keeper import PlanKeeper
 from railcoord.options import Options
 from railcoord.outputs import Outputs
@@ -16,9 +18,10 @@ from railcoord.reading import Source, files_among, is_stream, read
 from railcoord.result import OnProgress, Progress, Result, Stage, Status
 from railcoord.signals import StopFlag, interrupt
 from railcoord.splitting import split
-from railcoord.total_delay import least_total_delay
-from scenarios.division import divide
-from scenarios.problem import Ints, Objective
+from scenarios.errors import InputError
+from scenarios.formats import read_start
+from scenarios.problem import Problem
+from scenarios.route_changes import route_changes
 from scenarios.routes import first_routes, has_route_choices
 
 PROGRESS_INTERVAL = 0.1
@@ -27,7 +30,7 @@ PROGRESS_INTERVAL = 0.1
 def coordinate(
     job: Job, source: Source, options: Options, stop: StopFlag, report: OnProgress
 ) -> Result:
-    from coordinator.search import minimise_max_delay  # loads numba, which only a search needs
+    from coordinator.planning import find_plans  # loads numba, which only a search needs
 
     link = _get_ready(job, source, options, stop, report)
 
@@ -36,20 +39,11 @@ def coordinate(
     clock.reserve(clock.seconds())  # checking and writing take no longer than reading
     outputs = Outputs.of(options)
     outputs.require_fitting(source, problem)
-    objective = options.objective or problem.objective
-    first = first_routes(problem)
-    division = split(source, problem, first, options.areas, job.size)
+    task = _task(source, problem, options, job.size, clock)
+    routes_fixed = has_route_choices(problem) and not task.reroutes
+    search = find_plans(task, Rounds(link, clock.should_stop, options.work_limit))
 
-    def search_on(routes: Ints) -> Iterator[Step]:
-        divided = division if routes is first else divide(problem, routes, division.areas)
-        steps = minimise_max_delay(
-            problem, routes, divided, link, seed=options.seed, should_stop=clock.should_stop
-        )
-        is_total = objective is Objective.TOTAL_DELAY
-        return least_total_delay(problem, routes, steps) if is_total else steps
-
-    search = with_diversions(problem, first, search_on, clock.should_stop)
-    keeper = PlanKeeper(problem, objective, division.areas, outputs, clock)
+    keeper = PlanKeeper(problem, task.objective, task.division.areas, routes_fixed, outputs, clock)
     next_report = PROGRESS_INTERVAL
     try:
         for step in search:
@@ -64,23 +58,42 @@ def coordinate(
     report(Progress(Stage.SEARCHING, seconds, step.value, step.bound, step.rounds))
     return Result(
         status=_status(step),
-        objective=objective,
+        objective=task.objective,
         value=step.value,
         bound=step.bound,
-        routes_fixed=has_route_choices(problem),
+        routes_fixed=routes_fixed,
         max_delay=keeper.verdict.max_delay if keeper.verdict else None,
         total_delay=keeper.verdict.total_delay if keeper.verdict else None,
         seconds=seconds,
         first_plan_seconds=keeper.first_plan_seconds,
         interrupted=stop.is_set,
-        areas=division.areas,
+        areas=task.division.areas,
         ranks=job.size,
         rounds=step.rounds,
         messages=link.traffic.messages,
         bytes=link.traffic.bytes,
         deadlock=step.deadlock,
+        route_changes=route_changes(problem, keeper.plan) if keeper.plan else (),
         plan=keeper.plan,
         history=tuple(keeper.history),
+    )
+
+
+def _task(source: Source, problem: Problem, options: Options, ranks: int, clock: Clock) -> Task:
+    routes = first_routes(problem)
+    start = options.start if options.start_from is None else read_start(problem, options.start_from)
+    if start is not None and not np.isin(start.operation, range(problem.operation_count)).all():
+        raise InputError("the plan to start from has operations that the problem does not have")
+    return Task(
+        problem=problem,
+        objective=options.objective or problem.objective,
+        routes=routes,
+        reroutes=has_route_choices(problem) and not options.keep_routes,
+        division=split(source, problem, routes, options.areas, ranks),
+        searchers=max(1, ranks - 1),
+        seed=options.seed,
+        start=start,
+        seconds_left=clock.seconds_left,
     )
 
 

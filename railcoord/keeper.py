@@ -7,7 +7,6 @@ from scenarios.checker import Verdict, check
 from scenarios.plan import Plan
 from scenarios.plan_record import Milestone, SearchRecord
 from scenarios.problem import Objective, Problem
-from scenarios.routes import has_route_choices
 
 SAVE_INTERVAL = 0.25
 SAVING_SHARE = 0.1
@@ -18,7 +17,13 @@ class PlanKeeper:
     """Holds the best plan, and saves it now and then so that a killed job leaves it behind."""
 
     def __init__(
-        self, problem: Problem, objective: Objective, areas: int, outputs: Outputs, clock: Clock
+        self,
+        problem: Problem,
+        objective: Objective,
+        areas: int,
+        routes_fixed: bool,
+        outputs: Outputs,
+        clock: Clock,
     ) -> None:
         self.plan: Plan | None = None
         self.verdict: Verdict | None = None
@@ -26,7 +31,7 @@ class PlanKeeper:
         self.history: list[Milestone] = []
         self._problem = problem
         self._objective = objective
-        self._areas = areas
+        self._areas, self._routes_fixed = areas, routes_fixed
         self._outputs = outputs
         self._clock = clock
         self._unsaved: tuple[Plan, int | None] | None = None
@@ -65,7 +70,8 @@ class PlanKeeper:
                 f"internal error: the search gives a plan {self._objective} {value}, "
                 f"but the checker {checked}"
             )
-        routes_fixed = has_route_choices(self._problem)
-        record = SearchRecord.of(self._objective, routes_fixed, self._areas, tuple(self.history))
+        record = SearchRecord.of(
+            self._objective, self._routes_fixed, self._areas, tuple(self.history)
+        )
         self._outputs.write(self._problem, plan, verdict, record)
         self.plan, self.verdict, self._recorded = plan, verdict, len(self.history)

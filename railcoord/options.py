@@ -6,6 +6,7 @@ import operator
 from dataclasses import dataclass
 
 from scenarios.errors import InputError
+from scenarios.plan import Plan
 from scenarios.problem import Objective
 
 MAX_RANKS = 4096
@@ -13,7 +14,7 @@ METHODS = ("learning",)
 _SEEDS = 2**31
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Options:
     """None leaves the choice to the problem or to the job."""
 
@@ -24,6 +25,11 @@ class Options:
     output: str | None
     timetable: str | None = None
     delays: str | None = None
+    keep_routes: bool = False
+    work_limit: int | None = None
+    start: Plan | None = None
+    start_from: str | None = None
+    """The file of `start`."""
 
 
 def checked_objective(objective: Objective | str | None) -> Objective | None:

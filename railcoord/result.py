@@ -8,6 +8,7 @@ from coordinator.progress import Deadlock
 from scenarios.plan import Plan
 from scenarios.plan_record import Milestone
 from scenarios.problem import Objective
+from scenarios.route_changes import RouteChange
 
 
 class Stage(StrEnum):
@@ -58,6 +59,7 @@ class Result:
     messages: int
     bytes: int
     deadlock: Deadlock | None
+    route_changes: tuple[RouteChange, ...]
     history: tuple[Milestone, ...]
     """Each change of the value or the bound."""
     plan: Plan | None

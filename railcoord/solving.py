@@ -16,6 +16,7 @@ from railcoord.result import OnProgress, Result
 from railcoord.signals import StopFlag, stop_on_signals
 from scenarios.errors import InputError
 from scenarios.files import FilePath
+from scenarios.plan import Plan
 from scenarios.problem import Objective
 
 
@@ -27,9 +28,11 @@ def solve(
     areas: int | None = None,
     ranks: int | None = None,
     time_limit: float = 30.0,
+    work_limit: int | None = None,
     seed: int = 0,
     keep_routes: bool = False,
     delays: FilePath | None = None,
+    start_from: Plan | FilePath | None = None,
     output: FilePath | None = None,
     timetable: FilePath | None = None,
     on_progress: OnProgress | None = None,
@@ -37,9 +40,10 @@ def solve(
     """The best plan for a problem or its file that is found within `time_limit` seconds.
 
     `ranks` starts that many MPI ranks. Under an MPI launcher every rank calls this instead: rank
-    0's arguments count, and all ranks get its result or its error. Every train runs on its first
-    route, with or without `keep_routes`. `output` holds the best checked plan so far, and for a
-    scenario `timetable` holds it as CSV. `delays` is a CSV file of late trains.
+    0's arguments count, and all ranks get its result or its error. `output` holds the best checked
+    plan so far, and for a scenario `timetable` holds it as CSV. `delays` is a CSV file of late
+    trains. `start_from` is an earlier plan, which is repaired if it no longer fits. `work_limit`
+    ends the search after that many rounds, so that it can be repeated exactly.
 
     Raises `InputError` for bad input or options, and `RunError` if the run fails.
     """
@@ -52,6 +56,10 @@ def solve(
         output=_text(output),
         timetable=_text(timetable),
         delays=_text(delays),
+        start=start_from if isinstance(start_from, Plan) else None,
+        start_from=None if isinstance(start_from, Plan) else _text(start_from),
+        keep_routes=bool(keep_routes),
+        work_limit=valid.checked_count("rounds", work_limit, 2**62),
     )
     ranks = valid.checked_count("ranks", ranks, valid.MAX_RANKS)
     if ranks is not None and current_launch() is not None:

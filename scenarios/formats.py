@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from scenarios import displib
 from scenarios.checker import Verdict
-from scenarios.description import Delay
+from scenarios.description import Delay, Description
 from scenarios.errors import InputError
 from scenarios.files import FilePath, read_utf8
 from scenarios.plan import Plan
@@ -48,9 +48,25 @@ def read_with_plan(source: Problem | FilePath, path: FilePath) -> tuple[Problem,
     stored = plan_file.parse_plan(path, data)
     delays = plan_file.remembered_delays(path, stored) or None
     problem = source if isinstance(source, Problem) else read_problem(source, delays)
+    return problem, plan_file.decode_plan(path, stored, problem, _description_for(path, problem))
+
+
+def read_start(problem: Problem, path: FilePath) -> Plan:
+    """A plan to start from, made for this problem or for an earlier state of it."""
+    data = read_utf8(path)
+    if not _SCENARIO_PLAN_KEY.search(data):
+        return displib.parse_solution(path, data, problem)[0]
+
+    from scenarios.railway import plan_file
+
+    stored = plan_file.parse_plan(path, data)
+    return plan_file.salvage_plan(path, stored, problem, _description_for(path, problem))
+
+
+def _description_for(path: FilePath, problem: Problem) -> Description:
     if problem.description is None:
         raise InputError(f"{path}: this is a scenario's plan, but the problem is a DISPLIB one")
-    return problem, plan_file.decode_plan(path, stored, problem, problem.description)
+    return problem.description
 
 
 def encode_plan(

@@ -1,10 +1,10 @@
 """Answers by plain enumeration, from the problem itself and with none of the search's code."""
 
-from itertools import combinations
+from itertools import chain, combinations, pairwise, product
 
 import numpy as np
 
-from scenarios.problem import NO_LIMIT
+from scenarios.problem import NO_LIMIT, Objective
 
 SECOND = 1000
 """Finer steps, so that a hand-over without release time can take one and swaps are cycles."""
@@ -24,51 +24,79 @@ def longest_paths(node_count, arcs, floor=None):
 
 
 def least_max_delay(problem):
-    """The optimum of a problem without route choices, or None if it has no plan."""
+    return least_cost(problem, Objective.MAX_DELAY)
+
+
+def least_cost(problem, objective, routes=None):
+    """The optimum over all routes, or on the given ones. None if there is no plan."""
     operations, costs, links = problem.operations, problem.costs, problem.links
     count = problem.operation_count
     floor = (operations.earliest * SECOND).tolist()
-    runs = [
-        (step, step + 1, int(operations.duration[step]) * SECOND)
-        for step in problem.successors.operation.tolist()
-    ]
-    alone = np.array(longest_paths(count, runs, floor), np.int64) // SECOND
-    due = np.maximum(costs.threshold, alone[costs.operation])
-    pairs = list(_pairs(problem))
-    best = NO_LIMIT
+    paths = [list(_paths(problem, first)) for first in problem.first_operation[:-1].tolist()]
+    alone = np.full(count, NO_LIMIT)
+    for path in chain.from_iterable(paths):
+        times = np.array(longest_paths(count, _runs(problem, [path]), floor))
+        alone[path] = np.minimum(alone[path], times[path] // SECOND)
+    best = None
 
-    def explore(arcs, times):
+    def value(seconds, visited):
+        start, due = seconds[costs.operation], visited[costs.operation]
+        if objective is Objective.MAX_DELAY:
+            late = start - np.maximum(costs.threshold, alone[costs.operation])
+            return int(late[due].max(initial=0))
+        due &= start >= costs.threshold
+        return int((costs.slope * (start - costs.threshold) + costs.step)[due].sum())
+
+    def explore(arcs, times, pairs, visited):
         nonlocal best
         times = longest_paths(count, arcs, times)
         if times is None:
             return
         seconds = np.array(times, np.int64) // SECOND
-        delay = int((seconds[costs.operation] - due).max(initial=0))
-        if delay >= best or (seconds > operations.latest).any():
+        cost = value(seconds, visited)
+        if (best is not None and cost >= best) or (seconds > operations.latest)[visited].any():
             return
         for pair in pairs:
             if not any(times[source] + weight <= times[target] for source, target, weight in pair):
                 for arc in pair:
-                    explore([*arcs, arc], times)
+                    explore([*arcs, arc], times, pairs, visited)
                 return
-        best = delay
+        best = cost
 
-    lags = zip(
-        links.before.tolist(), links.after.tolist(), (links.lag * SECOND).tolist(), strict=True
-    )
-    explore([*runs, *lags], floor)
-    return None if best == NO_LIMIT else best
+    for chosen in product(*paths):
+        visits = list(chain.from_iterable(chosen))
+        if routes is None or visits == routes.tolist():
+            visited = np.isin(np.arange(count), visits)
+            lags = np.column_stack([links.before, links.after, links.lag * SECOND])
+            lags = lags[visited[links.before] & visited[links.after]].tolist()
+            pairs = list(_pairs(problem, chosen))
+            explore([*_runs(problem, chosen), *lags], floor, pairs, visited)
+    return best
 
 
-def _pairs(problem):
+def _paths(problem, start):
+    steps = problem.successors
+    following = steps.successor[steps.operation == start].tolist()
+    if not following:
+        yield [start]
+    for successor in following:
+        yield from ([start, *rest] for rest in _paths(problem, successor))
+
+
+def _runs(problem, paths):
+    duration = (problem.operations.duration * SECOND).tolist()
+    return [(step, after, duration[step]) for path in paths for step, after in pairwise(path)]
+
+
+def _pairs(problem, paths):
     """For every two uses of a resource by different trains, the arcs of the possible orders."""
     uses, train = problem.uses, problem.operations.train
-    last = set((problem.first_operation[1:] - 1).tolist())
+    following = {step: after for path in paths for step, after in pairwise([*path, None])}
     rows = zip(uses.operation.tolist(), uses.resource.tolist(), uses.release.tolist(), strict=True)
-    for one, other in combinations(rows, 2):
+    for one, other in combinations([row for row in rows if row[0] in following], 2):
         if one[1] == other[1] and train[one[0]] != train[other[0]]:
             yield [
-                (leader + 1, follower, max(1, release * SECOND))
+                (following[leader], follower, max(1, release * SECOND))
                 for (leader, _, release), (follower, _, _) in ((one, other), (other, one))
-                if leader not in last
+                if following[leader] is not None
             ]

@@ -6,46 +6,56 @@ import numpy as np
 
 from cluster.desk import Desk
 from cluster.local_link import LocalLink
-from coordinator.search import minimise_max_delay
+from coordinator.planning import find_plans
+from coordinator.rounds import Rounds
+from coordinator.task import Task
 from dispatcher.dispatcher import Dispatcher
 from scenarios.division import share_borders
-from scenarios.problem import Links
+from scenarios.problem import Links, Objective
 from scenarios.routes import first_routes
 from tests.problems import as_problem, cost, displib, operation, random_displib, train
 
 
-def random_line(random, trains=4, stations=3):
-    """A single track with passing loops, used both ways. Some trains start on it or turn back."""
+def random_line(random, trains=4, stations=3, route_choices=False, standing=0.15):
+    """A single track with passing loops, used both ways. Some trains stand on it or turn back."""
     documents = []
     for _ in range(trains):
         places = list(range(2 * stations + 1))[:: random.choice((1, -1))]
-        places = places[random.randint(0, 2) : len(places) - random.randint(0, 2)]
+        places = places[random.randrange(3) : len(places) - random.randrange(3)]
         if random.random() < 0.2:
             places += places[-2::-1][:3]
         release = random.choice((0, 0, 2))
-        steps = [
-            operation(
-                random.choice((0, 1, 3, 8)),
-                f"loop {place}{random.choice('ab')}" if place % 2 else f"track {place}",
-                release=release,
-            )
-            for place in places
-        ]
+        steps, ends = [], []
+        for place in places:
+            sides = random.sample("ab", 2 if route_choices and steps else 1)
+            names = [f"loop {place}{side}" for side in sides] if place % 2 else [f"track {place}"]
+            here = list(range(len(steps), len(steps) + len(names)))
+            steps += [
+                operation(random.choice((0, 1, 3, 8)), name, release=release) for name in names
+            ]
+            for end in ends:
+                steps[end]["successors"] = here
+            ends = here
+        for end in ends:
+            steps[end]["successors"] = [len(steps)]
         steps[0]["start_lb"] = random.randint(0, 4 * trains)
-        if random.random() < 0.15:
+        if random.random() < standing:
             steps[0]["start_ub"] = steps[0]["start_lb"]
         documents.append(train(*steps))
     objective = [
-        cost(number, point, random.randint(0, 25))
+        cost(number, point, random.randint(0, 25), random.randint(1, 2), random.choice((0, 0, 5)))
         for number, steps in enumerate(documents)
         for point in (random.randrange(len(steps)), len(steps) - 1)
     ]
     return as_problem(displib(*documents, objective=objective))
 
 
-def random_problem(random):
+def random_problem(random, route_choices=False):
     """A line or a tangle of awkward operations, at times with links between trains."""
-    problem = random_line(random) if random.random() < 0.6 else as_problem(random_displib(random))
+    if random.random() < 0.6:
+        problem = random_line(random, *((3, 2) if route_choices else (4, 3)), route_choices)
+    else:
+        problem = as_problem(random_displib(random, route_choices=route_choices))
     count = problem.operation_count
     links = [
         (random.randrange(count), random.randrange(count), random.choice((0, 0, 3)))
@@ -69,14 +79,22 @@ def divided(problem, owner, areas):
     return share_borders(problem, first_routes(problem), np.array(owner, np.int64), areas)
 
 
-def search_steps(problem, division, should_stop=lambda: False, link=None):
-    return list(
-        minimise_max_delay(
-            problem,
-            first_routes(problem),
-            division,
-            link or LocalLink(Desk(Dispatcher)),
-            seed=0,
-            should_stop=should_stop,
-        )
+def search_steps(
+    problem,
+    division,
+    should_stop=lambda: False,
+    link=None,
+    *,
+    objective=Objective.MAX_DELAY,
+    reroutes=False,
+    seed=0,
+    start=None,
+    round_limit=None,
+):
+    """With one searching dispatcher for each area, as on MPI ranks."""
+    routes = first_routes(problem)
+    task = Task(
+        problem, objective, routes, reroutes, division, division.areas, seed, start, lambda: 1e9
     )
+    rounds = Rounds(link or LocalLink(Desk(Dispatcher)), should_stop, round_limit)
+    return list(find_plans(task, rounds))

@@ -65,7 +65,9 @@ commands.add_command(report)
     "--areas", type=int, metavar="K", help="By default the scenario's, or one a dispatcher rank."
 )
 @click.option("--ranks", type=int, metavar="N", help="Start N MPI ranks; rank 0 coordinates.")
-@click.option("--keep-routes", is_flag=True, help="Keep each train's first route (always so).")
+@click.option("--keep-routes", is_flag=True, help="Keep each train on its first route.")
+@click.option("--start-from", metavar="PLAN", help="An earlier plan; it is repaired if need be.")
+@click.option("--work-limit", type=int, metavar="ROUNDS", help="Stop there, repeatably.")
 @click.option(
     "--method",
     type=click.Choice(["learning"]),

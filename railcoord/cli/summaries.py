@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from railcoord import Conflict, Deadlock, Diagnosis, Inspection, Result, Verification
 
 CONFLICTS_SHOWN = 25
+CHANGES_SHOWN = 10
 
 
 def as_json(record: "DataclassInstance") -> str:
@@ -43,29 +44,33 @@ def solve_summary(result: "Result", outputs: list[str | None]) -> list[str]:
         files = " and ".join(filter(None, outputs))
         saved = f"written to {files}" if files else "not saved: give -o to keep it"
         rows.append(("plan", f"checked, and {saved}"))
-    return table(rows) + _caveats(result)
+    return table(rows) + _route_lines(result)
 
 
-def _caveats(result: "Result") -> list[str]:
-    caveats = []
+def _route_lines(result: "Result") -> list[str]:
     if result.routes_fixed:
-        caveats += [
-            "",
-            "Routes are fixed: status and bound hold for the routes that were searched only.",
-        ]
-    if result.objective == "total-delay" and result.status == "feasible":
-        caveats += [
-            "",
-            "Total delay has no search of its own: this is the cheapest plan that the max-delay",
-            "search met, and the bound is the cost of every train running alone.",
-        ]
-    return caveats
+        return ["", "Routes are fixed: status and bound hold for each train's first route only."]
+    changes = result.route_changes
+    if not changes:
+        return []
+    rows = [("train", "takes", "in place of")]
+    rows += [(each.train, _few(each.takes), _few(each.avoids)) for each in changes[:CHANGES_SHOWN]]
+    heading = f"{counted(len(changes), 'train')} with another route or platform:"
+    return ["", heading, *table(rows), *_more(len(changes) - CHANGES_SHOWN)]
+
+
+def _few(names: tuple[str, ...]) -> str:
+    return ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "") or "-"
+
+
+def _more(count: int) -> list[str]:
+    return [f"and {count:,} more, which --json lists"] if count > 0 else []
 
 
 def deadlock_message(deadlock: "Deadlock", routes_fixed: bool) -> str:
     who = named("train", deadlock.trains) if deadlock.trains else "the trains"
     where = f" over {named('section', deadlock.sections)}" if deadlock.sections else ""
-    scope = " on the routes that were searched" if routes_fixed else ""
+    scope = " on the first routes" if routes_fixed else ""
     if deadlock.closed:
         cannot = "cannot" if len(deadlock.trains) == 1 else "cannot all"
         return (
@@ -128,8 +133,7 @@ def _conflict_lines(conflicts: "tuple[Conflict, ...]", has_clock: bool) -> list[
         overlap = "for good" if each.duration is None else f"{each.duration} s"
         place = " to ".join(dict.fromkeys((each.sections[0], each.sections[-1])))
         rows.append((time, overlap, " and ".join(each.trains), place))
-    more = len(conflicts) - CONFLICTS_SHOWN
-    rest = [f"and {more:,} more, which --json lists"] if more > 0 else []
+    rest = _more(len(conflicts) - CONFLICTS_SHOWN)
     return [f"{counted(len(conflicts), 'conflict')} to expect if nobody acts:", *table(rows), *rest]
 
 

@@ -5,12 +5,10 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import permutations
 
-import numpy as np
-
 from railcoord.reporting.lines import is_on_track
 from railcoord.reporting.running import Running
-from scenarios.description import NOWHERE, Description
-from scenarios.problem import Ints
+from scenarios.description import Description
+from scenarios.route_changes import sections_by_train
 from scenarios.routes import first_routes
 
 
@@ -29,8 +27,8 @@ class Reroute:
 
 def find_reroutes(running: Running) -> list[Reroute]:
     """A route that differs only in its times, as under a speed restriction, is the same route."""
-    planned = _sections_by_train(running, running.route)
-    first = _sections_by_train(running, first_routes(running.problem))
+    planned = sections_by_train(running.problem, running.route)
+    first = sections_by_train(running.problem, first_routes(running.problem))
     sites = _sites(running.named) if running.named else []
     reroutes = []
     for train in range(running.train_count):
@@ -65,18 +63,3 @@ def _bypasses(
             for closed in period.sections:
                 if closed not in used and sites[closed] in used_at:
                     yield closed, used_at[sites[closed]]
-
-
-def _sections_by_train(running: Running, route: Ints) -> dict[int, dict[int, None]]:
-    problem = running.problem
-    if running.named is not None:
-        operations, sections = route, running.named.section[route]
-    else:
-        used = np.isin(problem.uses.operation, route)
-        operations, sections = problem.uses.operation[used], problem.uses.resource[used]
-    trains = problem.operations.train[operations]
-    in_order: dict[int, dict[int, None]] = defaultdict(dict)
-    for train, section in zip(trains.tolist(), sections.tolist(), strict=True):
-        if section != NOWHERE:
-            in_order[train][section] = None
-    return in_order

@@ -8,13 +8,13 @@ from scenarios.problem import (
     MAX_HORIZON,
     MAX_OPERATIONS,
     MAX_SECONDS,
-    Costs,
     Links,
     Objective,
     Problem,
 )
 from scenarios.railway.areas import named_divisions
 from scenarios.railway.assembly import Assembly, column
+from scenarios.railway.costs import delay_costs
 from scenarios.railway.disturbances import disturb_runs, periods, respelled_rows
 from scenarios.railway.format import Scenario
 from scenarios.railway.journeys import lead_time
@@ -53,7 +53,7 @@ def compile_scenario(scenario: Scenario, delays: Sequence[Delay] = ()) -> Proble
     touching = network.touching()
     problem = Problem(
         *assembly.tables(),
-        costs=_costs(runs, assembly),
+        costs=delay_costs(scenario, runs, assembly),
         train_names=(*(run.name for run in runs), *(name for name, _ in stand_ins)),
         resource_names=tuple(obstacles.resource_names),
         links=Links(
@@ -102,15 +102,3 @@ def _calls(runs: list[Run], assembly: Assembly) -> tuple[list[Call], list[int]]:
             times = run.arrival(index), run.departure(index)
             calls.append(Call(train, call.location.name, *times, call.stops))
     return calls, call_of
-
-
-def _costs(runs: list[Run], assembly: Assembly) -> Costs:
-    """Every arrival is measured, and weighs as much as the train's priority."""
-    points = [
-        (operation, run.arrival(call), run.train.priority, 0)
-        for train, run in enumerate(runs)
-        for call, operations in assembly.arrivals[train].items()
-        for operation in operations
-        if call > 0 and not assembly.steps[operation].fixed
-    ]
-    return Costs(*(column([point[field] for point in points]) for field in range(4)))

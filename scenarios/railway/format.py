@@ -122,6 +122,14 @@ class Position(Record, kw_only=True):
     remaining: Seconds | None = None
 
 
+class CostRate(Record, kw_only=True):
+    """Beyond `after` seconds late, each second costs `rate`, and `penalty` is due once."""
+
+    after: Seconds = 0
+    rate: Annotated[int, Meta(ge=0, le=1000)]
+    penalty: Annotated[int, Meta(ge=0, le=4000)] = 0
+
+
 class Train(Record, kw_only=True):
     """It takes the shortest way along its stops, through the places and tracks in `via`.
 
@@ -130,6 +138,7 @@ class Train(Record, kw_only=True):
 
     kind: Name | None = field(name="class", default=None)
     priority: Annotated[int, Meta(ge=0, le=1_000_000)] = 1
+    delay_cost: tuple[CostRate, ...] = ()
     repeat: Repeat | None = None
     dwell: Seconds = 30
     stops: tuple[Name | Stop, ...]
@@ -194,6 +203,7 @@ class Scenario(Record, kw_only=True):
     railcoord: Annotated[int, Meta(ge=VERSION, le=VERSION, description="The format's version.")]
     name: Name | None = None
     objective: Literal["max-delay", "total-delay"] = "max-delay"
+    delay_cost: tuple[CostRate, ...] = ()
     now: Clock | None = None
     signalling: Signalling = field(default_factory=Signalling)
     classes: dict[str, TrainClass] = {}

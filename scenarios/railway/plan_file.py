@@ -153,6 +153,33 @@ def decode_plan(
     return StoredPlan(plan, stored.total_delay, search, tuple(islice(differences, MAX_VIOLATIONS)))
 
 
+def salvage_plan(path: FilePath, stored: PlanFile, problem: Problem, named: Description) -> Plan:
+    """As much of the plan as the scenario still has, whatever has changed. It may not fit."""
+    services = problem.train_names[: len(named.services)]
+    first, steps = problem.first_operation.tolist(), problem.successors
+    entry = {folded(name): first[train] for train, name in enumerate(services)}
+    position, operations, times = dict(entry), [], []
+    successors = np.split(steps.successor, steps.operation.searchsorted(range(1, first[-1])))
+    for index, event in enumerate(stored.events):
+        if (train := folded(event.train)) not in entry:
+            continue
+        same = [
+            each
+            for each in successors[position[train]].tolist()
+            if all(map(_same, _label(named, each), (event.event, event.section)))
+        ]
+        if same:
+            stated = entry[train] + event.operation
+            position[train] = stated if stated in same else same[0]
+            operations.append(position[train])
+            try:
+                times.append(parse_clock(event.time, ("events", index, "time")))
+            except Mistake as mistake:
+                raise InputError(f"{path}: {mistake}") from None
+    order = np.argsort(column(times), kind="stable")
+    return _with_fixed_events(problem, named, Plan(column(operations)[order], column(times)[order]))
+
+
 def _search_record(search: _Search | None, verdict: Verdict) -> SearchRecord | None:
     """None once an edit has changed the value, for then the search's claims no longer hold."""
     values = {"max-delay": verdict.max_delay, "total-delay": verdict.total_delay}

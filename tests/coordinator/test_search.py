@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import coordinator.borders
-import coordinator.search
+import coordinator.fixed_routes
 import dispatcher.alone
 import dispatcher.constrained
 from cluster.desk import Desk
@@ -71,7 +71,7 @@ def test_tiny_budgets_only_slow_the_search(monkeypatch, areas):
     for module in (dispatcher.alone, dispatcher.constrained, coordinator.borders):
         monkeypatch.setattr(module, "SLICE", 150)
     monkeypatch.setattr(dispatcher.alone, "PROBE_BUDGET", 100)
-    monkeypatch.setattr(coordinator.search, "PROBE_BUDGET", 100_000)
+    monkeypatch.setattr(coordinator.fixed_routes, "PROBE_BUDGET", 100_000)
     for seed in range(40):
         random = Random(seed)
         problem = random_line(random, trains=5)

@@ -23,7 +23,7 @@ def sample(hint, length=3):
         return sample(get_args(hint)[0], length)
     if get_origin(hint) is tuple:
         return (sample(get_args(hint)[0], length),)
-    plain = {int: -7, bool: True, str: "Ås"}
+    plain = {int: -7, float: 0.25, bool: True, str: "Ås"}
     return plain[hint] if hint in plain else next(iter(hint))
 
 

@@ -23,8 +23,8 @@ def test_solve_prints_one_json_object(run, meeting):
     assert "best 20  bound 20  gap 0.0%" in err
 
 
-def test_the_summary_says_what_was_not_searched(run, meeting, detour):
-    assert "Total delay has no search of its own" in run("solve", meeting)[1]
+def test_the_summary_lists_route_changes_or_says_that_routes_are_fixed(run, detour):
+    assert "1 train with another route or platform" in run("solve", detour)[1]
     assert "Routes are fixed" in run("solve", detour, "--keep-routes", "--method", "learning")[1]
 
 

@@ -24,7 +24,7 @@ def waiting(seconds):
 def test_plans_are_saved_now_and_then_and_at_the_end(meeting, tmp_path):
     output, clock = tmp_path / "plan.json", SetClock()
     problem = railcoord.read(meeting)
-    keeper = PlanKeeper(problem, Objective.MAX_DELAY, 1, Outputs(str(output)), clock)
+    keeper = PlanKeeper(problem, Objective.MAX_DELAY, 1, False, Outputs(str(output)), clock)
     first = waiting(50)
     keeper.offer(first, 50, 0)
     assert not output.exists()

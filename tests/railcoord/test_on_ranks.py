@@ -1,9 +1,12 @@
 """The Python functions, called by every rank of a real launch."""
 
+from random import Random
+
 import pytest
 
 import railcoord
 from tests.cluster.ranks import real_launch
+from tests.railways import random_line
 from tests.scenarios.railway.lines import compiled, line, period, train
 
 pytestmark = pytest.mark.mpi
@@ -19,7 +22,7 @@ def test_every_rank_gets_the_optimum(example, areas):
     assert railcoord.verify(example, result.plan).max_delay == result.value
 
 
-def test_the_ranks_search_again_for_a_train_held_into_a_restriction():
+def test_the_ranks_slow_a_train_that_is_held_into_a_restriction():
     real_launch()
     # U waits 50 s behind T, and then loses 50 s more. The connection holds V as long.
     trains = {"T": train(), "U": train(10), "V": train(10, "CBA")}
@@ -27,6 +30,15 @@ def test_the_ranks_search_again_for_a_train_held_into_a_restriction():
     disturbances = {"restrictions": [period("A-B/1", 80, speed=36)]}
     result = railcoord.solve(compiled(line(trains, links=links, disturbances=disturbances)))
     assert (result.status, result.value, result.total_delay) == ("optimal", 100, 300)
+
+
+def test_the_dispatchers_improve_one_plan_together_and_repeatably():
+    real_launch()
+    busy = random_line(Random(3), trains=25, stations=8, route_choices=True, standing=0)
+    one, other = (railcoord.solve(busy, work_limit=10) for _ in range(2))
+    first = next(step.value for step in one.history if step.value is not None)
+    assert one.bound <= one.value == other.value < first
+    assert railcoord.verify(busy, one.plan).total_delay == one.value
 
 
 def test_every_rank_gets_the_error():

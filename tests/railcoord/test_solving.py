@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import railcoord
-from coordinator import search
+from coordinator import planning
 from railcoord import InputError, Plan, RunError, Stage, Status, coordinating
 
 
@@ -24,16 +24,26 @@ def test_the_optimum_is_proven_checked_and_written(meeting, tmp_path, capfd, are
     assert capfd.readouterr() == ("", "")
 
 
-def test_total_delay_claims_no_more_than_it_proves(meeting):
+def test_total_delay_is_the_default_and_is_proven(meeting):
     result = railcoord.solve(railcoord.read(meeting))
     assert result.objective == "total-delay"
-    assert (result.status, result.value, result.bound) == (Status.FEASIBLE, 60, 0)
+    assert (result.status, result.value, result.bound) == (Status.OPTIMAL, 60, 60)
 
 
-def test_the_total_delay_bound_is_that_of_the_fixed_routes(detour):
-    result = railcoord.solve(detour)
-    assert (result.status, result.value, result.bound) == (Status.OPTIMAL, 15, 15)
-    assert result.routes_fixed
+def test_a_train_is_rerouted_unless_routes_are_kept(detour):
+    free, kept = railcoord.solve(detour), railcoord.solve(detour, keep_routes=True)
+    assert (free.status, free.value, free.routes_fixed) == (Status.OPTIMAL, 0, False)
+    assert [change.train for change in free.route_changes] == ["0"]
+    assert (kept.status, kept.value, kept.routes_fixed) == (Status.OPTIMAL, 15, True)
+    assert kept.route_changes == ()
+
+
+def test_a_plan_file_can_be_both_the_start_and_the_output(detour, tmp_path):
+    plan = tmp_path / "plan.json"
+    railcoord.solve(detour, keep_routes=True, output=plan)
+    result = railcoord.solve(detour, start_from=plan, output=plan)
+    assert [step.value for step in result.history if step.value is not None] == [15, 0]
+    assert railcoord.verify(detour, plan).total_delay == 0
 
 
 def test_a_deadlock_leaves_an_old_plan_alone(deadlock, tmp_path):
@@ -61,6 +71,8 @@ def test_any_integer_is_a_seed(meeting, seed):
         ({"time_limit": 0}, "time limit"),
         ({"time_limit": math.inf}, "time limit"),
         ({"time_limit": math.nan}, "time limit"),
+        ({"work_limit": 0}, "number of rounds"),
+        ({"start_from": "gone.json"}, "gone.json: no such file"),
         ({"seed": "7"}, "seed"),
         ({"objective": "speed"}, "max-delay or total-delay"),
         ({"method": "guess"}, "learning"),
@@ -89,8 +101,8 @@ def test_compiling_is_announced_but_only_for_good_input(meeting, monkeypatch):
 
 
 def spoil_search(monkeypatch, spoil):
-    real = search.minimise_max_delay
-    monkeypatch.setattr(search, "minimise_max_delay", lambda *a, **k: spoil(real(*a, **k)))
+    real = planning.find_plans
+    monkeypatch.setattr(planning, "find_plans", lambda *a, **k: spoil(real(*a, **k)))
 
 
 @pytest.mark.parametrize(

@@ -100,7 +100,7 @@ def test_a_train_held_into_a_restriction_runs_slowly(end, areas):
     scenario = disturbed(close_behind(), restrictions=[period("A-B/1", 80, end, speed=36)])
     plan = Solved(scenario, areas=areas)
     assert (plan.delays("T", "C"), plan.delays("U", "C")) == ((0, 0), (0, 50 + 50))
-    assert plan.result.routes_fixed
+    assert not plan.result.routes_fixed
 
 
 @pytest.mark.parametrize("areas", [1, 3])

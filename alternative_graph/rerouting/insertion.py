@@ -1,0 +1,102 @@
+"""A first plan, free of deadlock, by putting in one whole train after another."""
+
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from alternative_graph.graph import END_OF_TIME, Flags
+from alternative_graph.rerouting.planner import Planner
+from alternative_graph.state import NONE
+from scenarios.problem import Ints, no_rows
+
+BRANCHES_A_TRAIN = 300
+"""Besides one for each of its nodes."""
+
+LONGEST_PIECE = 30_000_000
+"""Of work, so that the clock is looked at."""
+
+COMPANIONS = (1, 2, 3, 5)
+"""How many of the trains in its way are freed with one that does not fit, try by try."""
+
+
+def insertion_orders(planner: Planner) -> list[Ints]:
+    """By departure; and by arrival, with a train that blocks one section for hours last.
+
+    Trains with a deadline, such as those already on the track, come first in both.
+    """
+    is_free, departure, arrival = _sort_keys(planner)
+    return [np.lexsort((times, is_free)) for times in (departure, arrival)]
+
+
+def shuffled_order(planner: Planner, random: np.random.Generator) -> Ints:
+    """Each train at a random time between its places in the two orders."""
+    is_free, departure, arrival = _sort_keys(planner)
+    share = random.random() * random.uniform(0.5, 1.0, len(departure))
+    return np.lexsort((departure + share * (arrival - departure), is_free))
+
+
+def _sort_keys(planner: Planner) -> tuple[Flags, Ints, Ints]:
+    graph = planner.graph
+    starts = graph.first_node[:-1]
+    holds = np.zeros(len(graph.duration), np.bool_)
+    holds[graph.use_node] = True
+    is_free = ~np.logical_or.reduceat(holds & (graph.deadline < END_OF_TIME), starts)
+    departure = np.minimum.reduceat(np.where(holds, graph.earliest, END_OF_TIME), starts)
+    running = np.zeros(len(graph.duration), np.int64)
+    running[graph.preferred] = graph.duration[graph.preferred]
+    arrival = np.maximum(
+        departure + np.add.reduceat(running, starts), np.maximum.reduceat(graph.earliest, starts)
+    )
+    blocking = np.maximum.reduceat(graph.duration * holds, starts)
+    return is_free, departure, arrival + 2 * blocking
+
+
+def insert_trains(planner: Planner, order: Ints, guide: Ints | None = None) -> Iterator[None]:
+    """Yields after each bounded piece of work, and ends when the planner holds a complete plan.
+
+    A train that cannot be placed frees a few others, and failing that moves to the front. Where it
+    can, a train keeps the route and the orders that it has in the times `guide`.
+    """
+    queue = order.tolist()
+    while True:
+        planner.load(no_rows())
+        for position, train in enumerate(queue):
+            yield
+            if guide is not None and _follow_guide(planner, train, guide):
+                continue
+            if not (yield from _place(planner, train)):
+                queue.insert(0, queue.pop(position))
+                break
+        else:
+            return
+
+
+def _budget(planner: Planner, trains: Ints) -> int:
+    nodes = np.diff(planner.graph.first_node)[trains].sum()
+    return int(BRANCHES_A_TRAIN * len(trains) + nodes)
+
+
+def _follow_guide(planner: Planner, train: int, guide: Ints) -> bool:
+    first, end = planner.graph.first_node[train : train + 2]
+    kept, trains = first + np.flatnonzero(guide[first:end] != NONE), np.array([train])
+    if not len(kept):
+        return False
+    planner.begin(trains, good_enough=np.inf, kept=kept, guide=guide)
+    planner.go_on(LONGEST_PIECE, _budget(planner, trains))
+    return planner.finish()
+
+
+def _place(planner: Planner, train: int) -> Generator[None, None, bool]:
+    trains = np.array([train])
+    blame = np.zeros(planner.graph.train_count, np.int64)
+    for companions in (*COMPANIONS, 0):
+        planner.begin(trains, good_enough=np.inf)
+        planner.go_on(LONGEST_PIECE, _budget(planner, trains))
+        if planner.finish():
+            return True
+        yield
+        blame += planner.blame()
+        blame[train] = 0
+        in_the_way = np.argsort(-blame, kind="stable")[: min(companions, np.count_nonzero(blame))]
+        trains = np.append(train, in_the_way)
+    return False

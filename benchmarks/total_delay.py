@@ -1,0 +1,165 @@
+"""Benchmarks of the least total delay, on DISPLIB problems with all their routes.
+
+    RAILCOORD_DATA=FOLDER python -m benchmarks.total_delay [SUITE ...]
+
+records      two searchers on 3 MPI ranks, against the best published values
+peer         CP-SAT beside them, on one problem of each family
+scaling      how much sooner they reach the final value of one searcher
+first-plans  the time to a checked plan: both objectives, with all routes and with fixed ones
+
+Runs go one at a time. The exit code is 1 if any gives a wrong value, bound or plan.
+"""
+
+import argparse
+import math
+import os
+import shlex
+import sys
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from benchmarks import total_delay_tables as tables
+from benchmarks.cases import Case, matches, read_total_delay_cases
+from benchmarks.runs import RoutingSetup, Run, append_row, measure, plan_fault
+from scenarios.problem import Objective
+
+SUITES = ("records", "peer", "scaling", "first-plans")
+"""In running order. The last solves in this process, whose peak memory children would inherit."""
+PEER_PROBLEMS = (
+    "smi_headway_2,nor1_critical_0,nor2_4,nor3_2,nor4_small_2,nor5_small_2,swi_2,wab_small_2"
+)
+RANKS = 3
+FIRST_PLAN_LIMIT = 15.0
+
+
+class Benchmark:
+    def __init__(self, options: argparse.Namespace) -> None:
+        self.options = options
+        self.runs: list[Run] = []
+        self._records: dict[str, Run] = {}
+
+    def report(self, suite: str, cases: Sequence[Case]) -> list[str]:
+        if suite == "first-plans":
+            return tables.first_plans(
+                [
+                    self._keep(suite, self._first_plan(case, folder, objective))
+                    for case in cases
+                    for folder in ("displib", "fixed-routes")
+                    for objective in Objective
+                ]
+            )
+        for case in cases:
+            if case.name not in self._records:
+                self._records[case.name] = self._measure("records", case, RANKS)
+        if suite == "records":
+            return tables.records([self._records[case.name] for case in cases], self.options.seed)
+        if suite == "peer":
+            return tables.peer([self._measure(suite, case, None) for case in cases], self._records)
+        alone = [self._measure(suite, case, 1, self._optimum(case)) for case in cases]
+        return tables.scaling(alone, self._records)
+
+    def _optimum(self, case: Case) -> int:
+        """The proven optimum, else 0: searching on from there would change nothing."""
+        record = self._records[case.name]
+        return (record.value if record.proven else case.optimum) or 0
+
+    def _measure(self, suite: str, case: Case, ranks: int | None, enough: int = 0) -> Run:
+        setup = RoutingSetup(self.options.time_limit, self.options.seed, ranks, enough)
+        return self._keep(suite, measure(case, setup, self.options.checker))
+
+    def _first_plan(self, case: Case, folder: str, objective: Objective) -> Run:
+        # Imported late, to keep this process small while it measures its children's memory.
+        from benchmarks.until import solve_until
+
+        options = self.options
+        file, limit = options.data / folder / case.file.name, FIRST_PLAN_LIMIT
+        known = case.best_known if (file, objective) == (case.file, case.objective) else None
+        with tempfile.TemporaryDirectory() as scratch:
+            plan = Path(scratch, "plan.json")
+            result = solve_until(file, plan, objective, math.inf, limit, options.seed)
+            fault = "called infeasible" if result.status == "infeasible" else ""
+            if result.value is not None:
+                fault = plan_fault(file, plan, objective, result.value, options.checker)
+        if any(value is not None and result.bound > value for value in (known, result.value)):
+            fault = fault or f"bound {result.bound} is above a known value"
+        return Run(
+            problem=case.name,
+            setup=f"{folder}, {objective}",
+            time_limit=limit,
+            status=result.status,
+            value=result.value,
+            bound=result.bound,
+            best_known=known,
+            seconds=round(result.seconds, 6),
+            process_seconds=math.nan,
+            peak_megabytes=math.nan,
+            rounds=result.rounds,
+            fault=fault,
+            first_plan_seconds=result.first_plan_seconds,
+        )
+
+    def _keep(self, suite: str, run: Run) -> Run:
+        self.runs.append(run)
+        append_row(self.options.csv, run, suite=suite, seed=self.options.seed)
+        outcome = f"{run.status} {run.value} (bound {run.bound}, best published {run.best_known})"
+        line = f"{run.problem:16} {run.setup:11} {outcome} in {run.seconds:.2f} s {run.fault}"
+        print(line, file=sys.stderr)
+        return run
+
+
+def main() -> int:
+    options = _parse_options()
+    cases = read_total_delay_cases(options.data, options.only)
+    narrower = {"peer": options.peer_only, "scaling": options.scaling_only}
+    suites = {
+        suite: [case for case in cases if matches(case.name, narrower.get(suite, "*"))]
+        for suite in SUITES
+        if suite in options.suites
+    }
+    if empty := [suite for suite, chosen in suites.items() if not chosen]:
+        print(f"no problem of {', '.join(empty)} matches {options.only}", file=sys.stderr)
+        return 2
+    # Compiles the kernels if need be, so that no run's time or memory includes that.
+    measure(min(cases, key=lambda case: case.file.stat().st_size), RoutingSetup(1, 0, ranks=1))
+    benchmark = Benchmark(options)
+    for suite, chosen in suites.items():
+        print(f"## {suite}", *benchmark.report(suite, chosen), sep="\n\n", end="\n\n", flush=True)
+    faulty = [run for run in benchmark.runs if run.fault]
+    for run in faulty:
+        print(f"WRONG: {run.problem}, {run.setup}: {run.fault}")
+    return 1 if faulty else 0
+
+
+def _parse_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks.total_delay",
+        description=__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    add("suites", nargs="*", metavar="SUITE", default=["records"], help="default: records")
+    add("--only", default="*", metavar="PATTERNS", help="problems such as nor3_2,smi or '*_2'")
+    add("--peer-only", default=PEER_PROBLEMS, metavar="PATTERNS", help="default: one per family")
+    add("--scaling-only", default="*", metavar="PATTERNS", help="default: all")
+    add("--time-limit", type=float, default=60, metavar="SECONDS", help="default: %(default)s")
+    add("--seed", type=int, default=0, metavar="N", help="default: %(default)s")
+    add(
+        "--checker",
+        type=shlex.split,
+        default=[],
+        metavar="COMMAND",
+        help="also run COMMAND PROBLEM PLAN on each plan; it must exit 0",
+    )
+    add("--csv", type=Path, default=Path("out/total_delay.csv"), help="default: %(default)s")
+    options = parser.parse_args()
+    if unknown := set(options.suites) - set(SUITES):
+        parser.error(f"no suite {min(unknown)}: choose from {', '.join(SUITES)}")
+    options.data = Path(os.environ.get("RAILCOORD_DATA", ""))
+    if not (options.data / "values.csv").is_file():
+        parser.error("set RAILCOORD_DATA to the folder that holds values.csv and displib/")
+    return options
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,106 @@
+"""The least maximum consecutive delay on given routes, found and proven with the areas' help."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from alternative_graph.caps import Caps
+from alternative_graph.search import SLICE, Outcome
+from coordinator.border_graph import Joined
+from coordinator.borders import BorderSearch
+from coordinator.deadlock import find_deadlock
+from coordinator.region import Region, cut_region
+from coordinator.rounds import Rounds
+from coordinator.task import Standings, Task
+from coordinator.whole_graph import build_whole_graph
+from protocol.messages import AreaBest, AreaBound, Assign, Finish, Minimise, Times
+from scenarios.division import Division
+from scenarios.problem import Ints, Objective
+
+PROBE_BUDGET = 150 * SLICE
+ROUNDS_TO_FIRST_PLAN = 25
+
+
+def settle_orders(
+    task: Task,
+    rounds: Rounds,
+    standings: Standings,
+    routes: Ints,
+    division: Division,
+    round_limit: int | None,
+    find_first_plan: Callable[[], Iterator[None]] | None = None,
+) -> Iterator[None]:
+    """Plans go to the standings; bounds too, where they hold for the task. Yields every round."""
+    whole = build_whole_graph(task.problem, routes)
+    region = cut_region(whole.graph, division)
+    first_round, horizon = rounds.count, task.problem.horizon
+    is_objective = task.objective is Objective.MAX_DELAY
+    assignments = [
+        Assign(number, area.graph, area.border, horizon, task.seed)
+        for number, area in enumerate(region.areas)
+    ]
+    caps = Caps(max(answer.bound for answer in rounds.ask(assignments, AreaBound)), horizon)
+    search = (
+        _centralised(rounds, caps)
+        if division.areas == 1
+        else _coordinated(region, rounds, caps, task.seed)
+    )
+    while True:
+        if is_objective and not task.reroutes and not caps.infeasible:
+            standings.raise_bound(caps.bound)
+        yield
+        spent = rounds.count - first_round
+        if find_first_plan and caps.value is None and spent >= ROUNDS_TO_FIRST_PLAN:
+            yield from find_first_plan()
+            find_first_plan = None
+        if is_objective and (value := standings.progress.value) is not None:
+            caps.beat(value)
+        if caps.settled or (round_limit is not None and spent >= round_limit):
+            break
+        rounds.check_limit()
+        if (times := next(search)) is not None:
+            standings.offer(whole.plan(times))
+    if caps.infeasible and not task.reroutes:
+        standings.refute(find_deadlock(task.problem, whole.graph, rounds.should_stop))
+
+
+def _centralised(rounds: Rounds, caps: Caps) -> Iterator[Ints | None]:
+    """The dispatcher chooses its own caps. Yields after each round, the times of any new plan."""
+    while True:
+        [best] = rounds.ask([Minimise(0, caps.value)], AreaBest)
+        caps.bound, caps.value = best.bound, best.value
+        yield best.times
+
+
+def _coordinated(region: Region, rounds: Rounds, caps: Caps, seed: int) -> Iterator[Ints | None]:
+    border_nodes = [area.border_nodes for area in region.areas]
+    borders = BorderSearch(region.coordinator_graph, border_nodes, rounds, seed)
+    while True:
+        borders.start(cap := caps.cap)
+        limit = borders.work + PROBE_BUDGET * caps.patience
+        while (outcome := borders.step()) is Outcome.UNDECIDED and borders.work < limit:
+            rounds.check_stop()
+            yield None
+            if caps.cap != cap:
+                break
+        if isinstance(outcome, Joined):
+            times = _gather_times(region, rounds, outcome)
+            caps.met(outcome.value)
+            yield times
+            continue
+        if outcome is Outcome.INFEASIBLE:
+            caps.refuted()
+        elif caps.cap == cap:
+            caps.gave_up()
+            borders.shake()
+        yield None
+
+
+def _gather_times(region: Region, rounds: Rounds, joined: Joined) -> Ints:
+    requests = [
+        Finish(number, joined.times[area.border_nodes]) for number, area in enumerate(region.areas)
+    ]
+    times = np.zeros(1 + max(area.nodes[-1] for area in region.areas), np.int64)
+    for area, answer in zip(region.areas, rounds.ask(requests, Times), strict=True):
+        times[area.nodes] = answer.times
+    return times

@@ -1,0 +1,1 @@
+"""The search over routes as well as orders, for both objectives."""

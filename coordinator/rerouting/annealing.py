@@ -1,0 +1,91 @@
+"""Simulated annealing by the dispatchers, whose moves the coordinator merges each round."""
+
+import math
+
+import numpy as np
+
+from alternative_graph.graph import TICK_BITS
+from alternative_graph.rerouting.planner import Planner, events_of
+from coordinator.rerouting.cooling import Cooling
+from coordinator.rounds import Rounds
+from coordinator.task import Task
+from protocol.messages import AssignRoutes, Gains, Improve, Ready
+from scenarios.problem import Costs, Ints
+
+ROUND_WORK = 5_000_000
+"""Of each dispatcher: some tens of milliseconds. The first rounds are shorter."""
+
+
+class Annealing:
+    """Every dispatcher holds the whole plan, and centres its steps in its own areas."""
+
+    def __init__(self, task: Task, planner: Planner, rounds: Rounds) -> None:
+        self._task, self._planner, self._rounds = task, planner, rounds
+        self._searchers = min(task.searchers, task.division.areas)
+        self._costs = planner.graph.costs
+        self._new_costs: Costs | None = None
+        self._events: Ints | None = None
+        self._steps = 0
+        self.best_cost, self.best_times = math.inf, planner.times()
+        """Since `begin`."""
+        owner = task.division.owner % self._searchers
+        requests = [
+            AssignRoutes(area, planner.graph, np.flatnonzero(owner == area), task.seed + area + 1)
+            for area in range(self._searchers)
+        ]
+        rounds.ask(requests, Ready)
+
+    @property
+    def round_work(self) -> int:
+        """Of all dispatchers together."""
+        return self._searchers * min(ROUND_WORK, 200_000 * (1 + self._steps))
+
+    def begin(self, events: Ints, costs: Costs) -> None:
+        """Go on from this plan, under these costs."""
+        planner = self._planner
+        if costs is not self._costs:
+            self._costs = self._new_costs = costs
+            planner.set_costs(costs)
+        if not planner.load(events):
+            raise ValueError("the plan to improve has no valid times")
+        self._events, self.best_cost, self.best_times = events, planner.cost, planner.times()
+
+    def step(self, cooling: Cooling, target: float) -> bool:
+        """One round. True if it found a cheaper plan."""
+        shared, known = self._searchers > 1, self.best_cost
+        temperature = cooling.heat * self._mean_cost()
+        work = self.round_work // self._searchers
+        settings = (temperature, cooling.bold, target, known, work, shared)
+        requests = [
+            Improve(area, self._events, self._new_costs, *settings)
+            for area in range(self._searchers)
+        ]
+        gains = self._rounds.ask(requests, Gains)
+        self._events = self._new_costs = None
+        self._steps += 1
+        for each in gains:
+            if each.best_times is not None and each.best_cost < self.best_cost:
+                self.best_cost, self.best_times = each.best_cost, each.best_times
+        if shared:
+            self._merge(gains)
+        return self.best_cost < known
+
+    def _mean_cost(self) -> float:
+        """Of a delayed train in the best plan."""
+        costs = self._costs
+        seconds = self.best_times[costs.operation] >> TICK_BITS
+        late = costs.operation[seconds >= costs.threshold + (costs.step == 0)]
+        return self.best_cost / max(1, len(np.unique(self._task.problem.operations.train[late])))
+
+    def _merge(self, gains: list[Gains]) -> None:
+        """Take the cheapest plan whole, and make the others' moves in it."""
+        planner = self._planner
+        cheapest = min(gains, key=lambda each: each.cost)
+        if cheapest.events is None or not planner.load(cheapest.events):
+            raise ValueError(f"area {cheapest.area} sent a plan without valid times")
+        for each in gains:
+            if each is not cheapest:
+                planner.replay(each.moves)
+        if planner.best_cost < self.best_cost:
+            self.best_cost, self.best_times = planner.best_cost, planner.best_times()
+        self._events = events_of(planner.times())

@@ -1,0 +1,88 @@
+"""What a search is asked to do, and the best that it has so far."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from operator import mul
+
+import numpy as np
+
+from coordinator.progress import Deadlock, Progress
+from coordinator.rounds import Rounds
+from scenarios.division import Division
+from scenarios.plan import Plan
+from scenarios.problem import Costs, Ints, Objective, Problem
+from scenarios.routes import earliest_starts
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    problem: Problem
+    objective: Objective
+    routes: Ints
+    """Each train's first route."""
+    reroutes: bool
+    """There are other routes, and the search may take them."""
+    division: Division
+    searchers: int
+    """How many dispatchers can work at the same time."""
+    seed: int
+    start: Plan | None
+    """An earlier plan, which need not fit any more."""
+    seconds_left: Callable[[], float]
+
+
+def objective_costs(problem: Problem, objective: Objective) -> Costs:
+    """The objective is their sum, or for the maximum delay the largest of them."""
+    costs = problem.costs
+    if objective is Objective.TOTAL_DELAY:
+        return costs
+    due = np.maximum(costs.threshold, earliest_starts(problem)[costs.operation])
+    return Costs(costs.operation, due, np.ones_like(due), np.zeros_like(due))
+
+
+class Standings:
+    """The best plan and the best bound, whichever search found them."""
+
+    def __init__(self, task: Task, rounds: Rounds) -> None:
+        self.costs = objective_costs(task.problem, task.objective)
+        self._task, self._rounds = task, rounds
+        self._progress = Progress(None, None, 0, 0)
+
+    @property
+    def progress(self) -> Progress:
+        return replace(self._progress, rounds=self._rounds.count)
+
+    @property
+    def settled(self) -> bool:
+        progress = self._progress
+        return progress.deadlock is not None or progress.value == progress.bound
+
+    @property
+    def plan(self) -> Plan:
+        assert self._progress.plan is not None
+        return self._progress.plan
+
+    def offer(self, plan: Plan) -> bool:
+        """Takes it unless it is worse than the best, and says whether."""
+        value, known = self._value(plan), self._progress.value
+        if taken := known is None or value <= known:
+            self._progress = replace(self._progress, plan=plan, value=value)
+        return taken
+
+    def raise_bound(self, bound: int) -> None:
+        self._progress = replace(self._progress, bound=max(bound, self._progress.bound))
+
+    def refute(self, deadlock: Deadlock) -> None:
+        self._progress = replace(self._progress, deadlock=deadlock)
+
+    def _value(self, plan: Plan) -> int:
+        costs = self.costs
+        start = np.full(self._task.problem.operation_count, -1)
+        start[plan.operation] = plan.time
+        lateness = start[costs.operation] - costs.threshold
+        if self._task.objective is Objective.MAX_DELAY:
+            return int(lateness.max(initial=0))
+        due = lateness >= 0
+        # Python's integers, because a slope times a lateness may pass 64 bits.
+        slopes: int = sum(map(mul, costs.slope[due].tolist(), lateness[due].tolist()))
+        return slopes + int(costs.step[due].sum())

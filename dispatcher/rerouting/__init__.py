@@ -1,0 +1,1 @@
+"""An area's share of the search over routes."""

@@ -1,0 +1,28 @@
+"""Improves the whole plan by steps that are centred in one area."""
+
+from alternative_graph.rerouting.planner import Planner, events_of
+from protocol.messages import AssignRoutes, Gains, Improve
+
+
+class Improver:
+    def __init__(self, request: AssignRoutes) -> None:
+        self._planner = Planner(request.graph, request.seed)
+        self._planner.centre_on(request.resources)
+
+    def improve(self, request: Improve) -> Gains:
+        planner = self._planner
+        if request.costs is not None:
+            planner.set_costs(request.costs)
+        if request.events is not None and not planner.load(request.events):
+            raise ValueError("the coordinator's plan has no valid times")
+        moves = planner.anneal(
+            request.temperature, request.bold, request.work, request.target, request.shared
+        )
+        return Gains(
+            request.area,
+            cost=planner.cost,
+            events=events_of(planner.times()) if request.shared else None,
+            moves=moves,
+            best_cost=planner.best_cost,
+            best_times=planner.best_times() if planner.best_cost < request.to_beat else None,
+        )

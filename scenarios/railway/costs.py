@@ -1,0 +1,46 @@
+"""What a late arrival costs, as the slopes and steps of the problem's measured points."""
+
+from collections.abc import Sequence
+
+from scenarios.mistakes import Mistake, Place
+from scenarios.problem import Costs
+from scenarios.railway.assembly import Assembly, column
+from scenarios.railway.format import CostRate, Scenario
+from scenarios.railway.timetable import Run
+
+Piece = tuple[int, int, int]
+"""Seconds after the scheduled arrival, and the slope and the step that are added from there."""
+
+
+def delay_costs(scenario: Scenario, runs: Sequence[Run], assembly: Assembly) -> Costs:
+    """Every arrival is measured, and its cost is multiplied by the train's priority."""
+    usual = _pieces(scenario.delay_cost or (CostRate(rate=1),), ("delay_cost",))
+    own = {
+        id(train): _pieces(train.delay_cost, ("trains", name, "delay_cost"))
+        for name, train in scenario.trains.items()
+        if train.delay_cost
+    }
+    points = [
+        (operation, run.arrival(call) + after, *(run.train.priority * part for part in parts))
+        for train, run in enumerate(runs)
+        for call, operations in assembly.arrivals[train].items()
+        for operation in operations
+        if call > 0 and not assembly.steps[operation].fixed
+        for after, *parts in own.get(id(run.train), usual)
+    ]
+    return Costs(*(column([point[field] for point in points]) for field in range(4)))
+
+
+def _pieces(rates: Sequence[CostRate], place: Place) -> list[Piece]:
+    # The maximum delay is measured from the scheduled arrival, even where that costs nothing yet.
+    pieces = [(0, 0, 0)] if rates and rates[0].after > 0 else []
+    after, rate = -1, 0
+    for index, each in enumerate(rates):
+        if each.after <= after:
+            raise Mistake((*place, index, "after"), f"it must be above the one before, {after}")
+        if each.rate < rate:
+            raise Mistake((*place, index, "rate"), f"it cannot be below the one before, {rate}")
+        pieces.append((each.after, each.rate - rate, 0))
+        pieces += [(each.after + 1, 0, each.penalty)] if each.penalty else []
+        after, rate = each.after, each.rate
+    return pieces

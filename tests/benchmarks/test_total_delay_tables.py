@@ -1,0 +1,19 @@
+from benchmarks import total_delay_tables as tables
+from benchmarks.runs import Run
+
+
+def run(name, *improvements):
+    value = improvements[-1][1]
+    return Run(name, "", 60, "feasible", value, 0, 100, 60, 61, 200, 1, "", 1.0, improvements)
+
+
+def test_scaling_skips_quick_problems_and_counts_a_miss_as_infinite():
+    alone = [run("a", (10, 90)), run("b", (20, 90)), run("c", (10, 90)), run("d", (1, 90))]
+    both = [run("a", (2, 80)), run("b", (1, 95), (12, 90)), run("c", (1, 91)), run("d", (9, 90))]
+    report = tables.scaling(alone, {each.problem: each for each in both})
+    assert "| 0.60 over 3 problems | yes |" in report[-1]
+
+
+def test_lists_only_records_beaten():
+    report = tables.records([run("wab_small_2", (1, 90)), run("wab_small_4", (1, 100))], seed=7)
+    assert report[1].splitlines()[2:] == ["| wab_small_2 | 90 | 100 | -10.00% | 7 |"]
