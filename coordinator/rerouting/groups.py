@@ -42,7 +42,7 @@ class GroupBound:
         self._times = np.full(len(graph.duration), NONE)
         self._plan: Ints | None = None
         self._shares = np.full(graph.train_count, math.inf)
-        self._merging_work = 0
+        self._merging_work = self._known = 0
         self.optimal_times: Ints | None = None
         self.stuck_trains: Ints | None = None
         """They have no plan, even on their own."""
@@ -53,7 +53,7 @@ class GroupBound:
 
     @property
     def bound(self) -> int:
-        bound = self._together([group.bound for group in self._groups])
+        bound = max(self._known, self._together([group.bound for group in self._groups]))
         return int(bound) if bound < EXACT_UP_TO else int(bound * (1 - 1e-9))
 
     def compare_with(self, times: Ints) -> None:
@@ -65,7 +65,9 @@ class GroupBound:
         combine = np.maximum if self._takes_maximum else np.add
         combine.at(self._shares, self._train[costs.operation], parts)
 
-    def advance(self, work: int) -> None:
+    def advance(self, work: int, known: int) -> None:
+        """`known` is a bound from elsewhere. For a maximum, no group need do better than that."""
+        self._known = known if self._takes_maximum else 0
         limit = self.work + work
         while self.work < limit and self.optimal_times is None and self.stuck_trains is None:
             if self._running is not None:

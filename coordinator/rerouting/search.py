@@ -11,6 +11,7 @@ from alternative_graph.rerouting.planner import Planner, events_of
 from coordinator.deadlock import find_deadlock
 from coordinator.fixed_routes import settle_orders
 from coordinator.rerouting.annealing import Annealing
+from coordinator.rerouting.common_ground import CommonGroundBound
 from coordinator.rerouting.cooling import Cooling, coolings
 from coordinator.rerouting.first_plan import first_plans
 from coordinator.rerouting.groups import GroupBound
@@ -41,6 +42,7 @@ class ReroutingSearch:
         graph = build_route_graph(task.problem, task.routes, standings.costs, not task.reroutes)
         self._planner = Planner(graph, task.seed)
         self._groups = GroupBound(graph, self._is_max)
+        self._common: CommonGroundBound | None = None
         self._random = np.random.default_rng(task.seed)
         self._settled_routes = b""
         self._restored: Plan | None = None
@@ -141,7 +143,11 @@ class ReroutingSearch:
 
     def _advance_bound(self, work: int) -> None:
         groups, standings, task = self._groups, self._standings, self._task
-        groups.advance(work)
+        if self._is_max and (value := standings.progress.value) is not None:
+            self._common = self._common or CommonGroundBound(task.problem, standings.costs)
+            self._common.advance(work, value)
+            standings.raise_bound(self._common.bound)
+        groups.advance(work, standings.progress.bound)
         standings.raise_bound(groups.bound)
         if groups.optimal_times is not None and not standings.settled:
             standings.offer(plan_of(groups.optimal_times))
