@@ -22,6 +22,8 @@ class Rounds:
     ) -> None:
         self._link, self.should_stop, self.limit = link, should_stop, limit
         self.count = 0
+        self._posted: list[int] = []
+        self._arrived: dict[int, Answer] = {}
 
     def check_stop(self) -> None:
         if self.should_stop():
@@ -37,12 +39,39 @@ class Rounds:
         self.count += bool(requests)
         for request in requests:
             self._link.send(request)
-        answers: list[Expected] = []
-        while len(answers) < len(requests):
-            self.check_stop()
-            answer = self._link.receive(PATIENCE_SECONDS)
-            if isinstance(answer, kind):
-                answers.append(answer)
-            elif answer is not None:
-                raise TypeError(f"area {answer.area} sent {type(answer).__name__} out of turn")
+        answers = [_expect(self._receive(), kind) for _ in requests]
         return sorted(answers, key=lambda answer: answer.area)
+
+    def post(self, request: Request) -> None:
+        """Ask an idle area without waiting. Area 0's requests count as the rounds."""
+        self.count += request.area == 0
+        self._posted.append(request.area)
+        self._link.send(request)
+
+    def take(self, kind: type[Expected]) -> Expected:
+        """The next answer to a post. Under a limit the oldest, so that the search repeats."""
+        arrived = self._arrived
+        while not arrived or (self.limit is not None and self._posted[0] not in arrived):
+            answer = self._receive()
+            arrived[answer.area] = answer
+        area = next(area for area in self._posted if area in arrived)
+        self._posted.remove(area)
+        return _expect(arrived.pop(area), kind)
+
+    def drain(self) -> None:
+        """Wait for the answers to all posts, and drop them."""
+        for _ in range(len(self._posted) - len(self._arrived)):
+            self._receive()
+        self._posted, self._arrived = [], {}
+
+    def _receive(self) -> Answer:
+        while True:
+            self.check_stop()
+            if (answer := self._link.receive(PATIENCE_SECONDS)) is not None:
+                return answer
+
+
+def _expect(answer: Answer, kind: type[Expected]) -> Expected:
+    if not isinstance(answer, kind):
+        raise TypeError(f"area {answer.area} sent {type(answer).__name__} out of turn")
+    return answer

@@ -145,7 +145,9 @@ class Improve:
     to_beat: float
     work: int
     shared: bool
-    """Other dispatchers improve the same plan."""
+    """Other dispatchers improve the same plan, so this one centres its steps in its areas."""
+    seed: int | None = None
+    """Starts its random numbers anew."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,7 @@ class Planner:
     def __init__(self, graph: RouteGraph, seed: int, takes_maximum: bool = False) -> None:
         self.graph = graph
         s = self._state = _new_state(graph)
-        s.now["random"] = np.random.default_rng(seed).integers(1, MODULUS)
+        self.reseed(seed)
         s.now["takes_maximum"], s.now["guide_stamp"] = takes_maximum, 1
         self.set_costs(graph.costs)
         entries.prepare(s)
@@ -36,6 +36,9 @@ class Planner:
         """Since the last `load`."""
         return float(self._state.now["best_cost"])
 
+    def reseed(self, seed: int) -> None:
+        self._state.now["random"] = np.random.default_rng(seed).integers(1, MODULUS)
+
     def set_costs(self, costs: Costs) -> None:
         """They apply from the next `load`."""
         s, order = self._state, np.argsort(costs.operation, kind="stable")
@@ -45,9 +48,10 @@ class Planner:
         s.costs = rows
         _set_ranges(s, "cost", costs.operation)
 
-    def centre_on(self, resources: Ints) -> None:
+    def centre_on(self, resources: Ints | None) -> None:
+        """None lets steps start anywhere."""
         rows = self._state.resources
-        rows["is_mine"] = np.isin(np.arange(len(rows)), resources)
+        rows["is_mine"] = resources is None or np.isin(np.arange(len(rows)), resources)
 
     def load(self, events: Ints) -> bool:
         """Take a plan as its nodes in order. False if that order has no valid times."""

@@ -21,47 +21,50 @@ class Annealing:
 
     def __init__(self, task: Task, planner: Planner, rounds: Rounds) -> None:
         self._task, self._planner, self._rounds = task, planner, rounds
-        self._searchers = min(task.searchers, task.division.areas)
+        self.searchers = min(task.searchers, task.division.areas)
         self._costs = planner.graph.costs
-        self._new_costs: Costs | None = None
+        self._outdated: set[int] = set()
+        """The areas that have yet to get the present costs."""
         self._events: Ints | None = None
         self._steps = 0
         self.best_cost, self.best_times = math.inf, planner.times()
         """Since `begin`."""
-        owner = task.division.owner % self._searchers
+        owner = task.division.owner % self.searchers
         requests = [
             AssignRoutes(area, planner.graph, np.flatnonzero(owner == area), task.seed + area + 1)
-            for area in range(self._searchers)
+            for area in range(self.searchers)
         ]
         rounds.ask(requests, Ready)
 
     @property
     def round_work(self) -> int:
         """Of all dispatchers together."""
-        return self._searchers * min(ROUND_WORK, 200_000 * (1 + self._steps))
+        return self.searchers * min(ROUND_WORK, 200_000 * (1 + self._steps))
 
-    def begin(self, events: Ints, costs: Costs) -> None:
-        """Go on from this plan, under these costs."""
-        planner = self._planner
+    def set_costs(self, costs: Costs) -> None:
         if costs is not self._costs:
-            self._costs = self._new_costs = costs
-            planner.set_costs(costs)
+            self._costs, self._outdated = costs, set(range(self.searchers))
+            self._planner.set_costs(costs)
+
+    def begin(self, events: Ints) -> None:
+        """Go on from this plan."""
+        planner = self._planner
         if not planner.load(events):
             raise ValueError("the plan to improve has no valid times")
         self._events, self.best_cost, self.best_times = events, planner.cost, planner.times()
 
     def step(self, cooling: Cooling, target: float) -> bool:
-        """One round. True if it found a cheaper plan."""
-        shared, known = self._searchers > 1, self.best_cost
-        temperature = cooling.heat * self._mean_cost()
-        work = self.round_work // self._searchers
+        """One round of all searchers on one plan. True if it found a cheaper one."""
+        shared, known = self.searchers > 1, self.best_cost
+        temperature = cooling.heat * self.mean_cost(self.best_cost, self.best_times)
+        work = self.round_work // self.searchers
         settings = (temperature, cooling.bold, target, known, work, shared)
         requests = [
-            Improve(area, self._events, self._new_costs, *settings)
-            for area in range(self._searchers)
+            Improve(area, self._events, self.new_costs(area), *settings)
+            for area in range(self.searchers)
         ]
         gains = self._rounds.ask(requests, Gains)
-        self._events = self._new_costs = None
+        self._events = None
         self._steps += 1
         for each in gains:
             if each.best_times is not None and each.best_cost < self.best_cost:
@@ -70,12 +73,19 @@ class Annealing:
             self._merge(gains)
         return self.best_cost < known
 
-    def _mean_cost(self) -> float:
-        """Of a delayed train in the best plan."""
+    def new_costs(self, area: int) -> Costs | None:
+        """For the area's next request."""
+        if area not in self._outdated:
+            return None
+        self._outdated.remove(area)
+        return self._costs
+
+    def mean_cost(self, cost: float, times: Ints) -> float:
+        """Of a delayed train in a plan."""
         costs = self._costs
-        seconds = self.best_times[costs.operation] >> TICK_BITS
+        seconds = times[costs.operation] >> TICK_BITS
         late = costs.operation[seconds >= costs.threshold + (costs.step == 0)]
-        return self.best_cost / max(1, len(np.unique(self._task.problem.operations.train[late])))
+        return cost / max(1, len(np.unique(self._task.problem.operations.train[late])))
 
     def _merge(self, gains: list[Gains]) -> None:
         """Take the cheapest plan whole, and make the others' moves in it."""

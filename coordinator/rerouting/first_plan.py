@@ -15,6 +15,9 @@ from scenarios.problem import Ints
 SECOND_OPINION = 3
 """Once there is a plan, another order of insertion may take this many times its work."""
 
+PIECES_A_TRAIN = 4
+"""An insertion that takes more has had to start again several times."""
+
 
 def first_plans(task: Task, planner: Planner) -> Iterator[Ints | None]:
     """The times of each plan that is found, and None after each piece of work in between."""

@@ -1,20 +1,19 @@
 """The search over routes and orders: a first plan, then annealing beside a lower bound."""
 
 import math
-from collections.abc import Generator, Iterator
-from itertools import islice
+from collections.abc import Iterator
 
 import numpy as np
 
-from alternative_graph.rerouting.insertion import insert_trains, shuffled_order
 from alternative_graph.rerouting.planner import Planner, events_of
 from coordinator.deadlock import find_deadlock
 from coordinator.fixed_routes import settle_orders
-from coordinator.rerouting.annealing import Annealing
+from coordinator.rerouting.annealing import ROUND_WORK, Annealing
 from coordinator.rerouting.common_ground import CommonGroundBound
 from coordinator.rerouting.cooling import Cooling, coolings
-from coordinator.rerouting.first_plan import first_plans
+from coordinator.rerouting.first_plan import PIECES_A_TRAIN, first_plans
 from coordinator.rerouting.groups import GroupBound
+from coordinator.rerouting.race import RUN_LENGTH, Race
 from coordinator.rerouting.route_graph import build_route_graph, plan_of, steepened
 from coordinator.rounds import Rounds
 from coordinator.task import Standings, Task
@@ -25,9 +24,6 @@ from scenarios.problem import Ints, Objective
 
 EXACT_ROUNDS = 20
 """What the exact coordinator gets on one set of routes, for each area."""
-
-PIECES_A_TRAIN = 4
-"""An insertion that takes more has had to start again several times."""
 
 EAGER_SHARE, IDLE_SHARE = 0.4, 0.02
 """Of the dispatchers' work, for the bound: while a proof is in sight, and otherwise."""
@@ -43,10 +39,11 @@ class ReroutingSearch:
         self._planner = Planner(graph, task.seed)
         self._groups = GroupBound(graph, self._is_max)
         self._common: CommonGroundBound | None = None
-        self._random = np.random.default_rng(task.seed)
         self._settled_routes = b""
         self._restored: Plan | None = None
         self._seconds = task.seconds_left()
+        self._pace = 0.0
+        """The share of the limit that a unit of one searcher's work took in the last run."""
 
     def run(self) -> Iterator[None]:
         """Yields whenever the standings may have changed, and after each piece of work."""
@@ -57,13 +54,13 @@ class ReroutingSearch:
                 yield from self._restore_routes()
             return
         annealing = Annealing(self._task, self._planner, self._rounds)
-        events = len(self._task.routes)
-        for cooling in coolings(events, lambda: standings.progress.value, self._spent):
-            start = (yield from self._fresh_plan()) if cooling.fresh else None
-            yield from self._cool(annealing, cooling, start)
-            if self._is_max and not standings.settled:
-                yield from self._settle_orders(np.sort(events_of(annealing.best_times)))
-            yield from self._restore_routes()
+        events, raced = len(self._task.routes), False
+        for cooling in coolings(events, lambda: standings.progress.value):
+            if not raced and cooling.work > RUN_LENGTH * events:
+                raced = True
+                yield from self._race(annealing)
+            yield from self._cool(annealing, cooling)
+            yield from self._after_run(annealing.best_times)
             if standings.settled:
                 return
 
@@ -91,23 +88,19 @@ class ReroutingSearch:
             for routes in (np.sort(standings.plan.operation), task.routes):
                 yield from self._settle_orders(routes)
 
-    def _fresh_plan(self) -> Generator[None, None, Ints | None]:
-        planner, patience = self._planner, PIECES_A_TRAIN * self._task.problem.train_count
-        pieces = insert_trains(planner, shuffled_order(planner, self._random))
-        for _ in islice(pieces, patience):
-            self._rounds.check_stop()
-            yield
-        return events_of(planner.times()) if next(pieces, True) else None
-
-    def _cool(self, annealing: Annealing, cooling: Cooling, start: Ints | None) -> Iterator[None]:
-        standings, progress = self._standings, self._standings.progress
-        costs = standings.costs
+    def _begin_from_best(self, annealing: Annealing) -> None:
+        costs, progress = self._standings.costs, self._standings.progress
         if self._is_max:
             costs = steepened(costs, progress.bound, progress.value or 0)
-        annealing.begin(standings.plan.operation if start is None else start, costs)
+        annealing.set_costs(costs)
+        annealing.begin(self._standings.plan.operation)
         self._offer(annealing.best_times)
-        seconds_left, rounds_done = self._task.seconds_left(), 0
-        while cooling.done < 1:
+
+    def _cool(self, annealing: Annealing, cooling: Cooling) -> Iterator[None]:
+        standings = self._standings
+        self._begin_from_best(annealing)
+        spent, seconds_left, rounds_done = self._spent(), self._task.seconds_left(), 0
+        while cooling.done < 1 and not standings.settled:
             work = annealing.round_work
             self._advance_bound(int(work * self._bound_share()))
             yield
@@ -118,6 +111,30 @@ class ReroutingSearch:
                 self._offer(annealing.best_times)
             rounds_done += 1
             cooling.advance(work, self._rounds_left(seconds_left, rounds_done))
+        self._pace = (self._spent() - spent) * annealing.searchers / cooling.work
+
+    def _race(self, annealing: Annealing) -> Iterator[None]:
+        def has_time(work: float, share: float) -> bool:
+            return self._spent() + self._pace * work < share
+
+        self._begin_from_best(annealing)
+        race = Race(self._task, self._planner, annealing, self._rounds, has_time)
+        for stage in race.stages():
+            for times in stage:
+                if times is not None:
+                    self._offer(times)
+                self._advance_bound(int(ROUND_WORK * self._bound_share()))
+                yield
+                if self._standings.settled:
+                    self._rounds.drain()
+                    return
+                self._rounds.check_limit()
+            yield from self._after_run(race.best_times)
+
+    def _after_run(self, times: Ints) -> Iterator[None]:
+        if self._is_max and not self._standings.settled:
+            yield from self._settle_orders(np.sort(events_of(times)))
+        yield from self._restore_routes()
 
     def _spent(self) -> float:
         """The share of the work limit, if there is one, so that the clock changes nothing."""

@@ -7,10 +7,13 @@ from protocol.messages import AssignRoutes, Gains, Improve
 class Improver:
     def __init__(self, request: AssignRoutes) -> None:
         self._planner = Planner(request.graph, request.seed)
-        self._planner.centre_on(request.resources)
+        self._resources = request.resources
 
     def improve(self, request: Improve) -> Gains:
         planner = self._planner
+        planner.centre_on(self._resources if request.shared else None)
+        if request.seed is not None:
+            planner.reseed(request.seed)
         if request.costs is not None:
             planner.set_costs(request.costs)
         if request.events is not None and not planner.load(request.events):
