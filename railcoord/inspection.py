@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from coordinator.sizes import AreaSizes, measure
 from railcoord.options import checked_count
-from railcoord.reading import Source, read
-from railcoord.splitting import split
+from railcoord.reading import Source, files_among, read
+from railcoord.splitting import DivisionChoice, split
 from scenarios.conflicts import Conflict, expected_conflicts
-from scenarios.division import named_areas
-from scenarios.files import FilePath
+from scenarios.division_csv import encode_division
+from scenarios.files import FilePath, require_writable, write_atomically
 from scenarios.problem import Objective
 from scenarios.routes import first_routes, has_route_choices
 
@@ -41,15 +41,27 @@ class Inspection:
 
 
 def inspect(
-    source: Source, *, areas: int | None = None, delays: FilePath | None = None
+    source: Source,
+    *,
+    areas: int | None = None,
+    delays: FilePath | None = None,
+    division: FilePath | None = None,
+    write_division: FilePath | None = None,
 ) -> Inspection:
-    """Measures a problem, divided as `solve` divides it."""
-    areas = checked_count("areas", areas)
+    """Measures a problem, divided as `solve` divides it.
+
+    `write_division` gets that division as a CSV file, which `division` can read again.
+    """
+    areas, choice = checked_count("areas", areas), DivisionChoice.of(division)
+    if write_division is not None:
+        require_writable(write_division, files_among(source, delays, choice.path))
     problem = read(source, delays=delays)
     routes = first_routes(problem)
-    division = split(source, problem, routes, areas, ranks=1)
-    sizes = measure(problem, routes, division)
-    named, own = problem.description, named_areas(problem, division.areas)
+    divided = split(source, problem, routes, areas, ranks=1, choice=choice)
+    if write_division is not None:
+        write_atomically(write_division, encode_division(problem, divided))
+    sizes = measure(problem, routes, divided)
+    named = problem.description
     services = list(zip(problem.train_names, named.services if named else (), strict=False))
     return Inspection(
         trains=problem.service_count,
@@ -59,12 +71,12 @@ def inspect(
         objective=problem.objective,
         nodes=sizes.nodes,
         pairs=sizes.pairs,
-        areas=division.areas,
+        areas=divided.areas,
         border_nodes=sizes.border_nodes,
         border_sections=sizes.border_sections,
         border_pairs=sizes.border_pairs,
         area_sizes=sizes.areas,
-        area_names=own.names if own else tuple(map(str, range(division.areas))),
+        area_names=divided.names,
         has_clock=named is not None,
         rerouted=tuple(name for name, service in services if service.route),
         overdue=tuple(name for name, service in services if service.overdue),

@@ -1,20 +1,63 @@
-"""The division that `solve` and `inspect` both use."""
+"""The division that `solve`, `inspect` and `report` all use."""
+
+import os
+from dataclasses import dataclass
 
 from railcoord.reading import Source, place_of
-from scenarios.division import Division, divide, named_areas
+from scenarios.division import Division, divide, divide_as_named, divide_automatically, named_areas
+from scenarios.division_csv import read_division
 from scenarios.errors import InputError
+from scenarios.files import FilePath
 from scenarios.problem import Ints, Problem
+from scenarios.sheets import Sheet
+
+AUTOMATIC = "auto"
+
+
+@dataclass(frozen=True)
+class DivisionChoice:
+    """With neither, a scenario's own areas come before automatic ones."""
+
+    automatic: bool = False
+    sheet: Sheet | None = None
+
+    @staticmethod
+    def of(division: FilePath | None) -> "DivisionChoice":
+        """A file that is named like the word can be given as a `Path`, or as ./auto."""
+        if division is None or division == AUTOMATIC:
+            return DivisionChoice(automatic=division is not None)
+        if not isinstance(division, str | os.PathLike):
+            raise InputError(f"the division must be a CSV file or {AUTOMATIC}, not {division!r}")
+        return DivisionChoice(sheet=Sheet(os.fspath(division)))
+
+    @property
+    def path(self) -> str | None:
+        return None if self.sheet is None else self.sheet.path
+
+
+DEFAULT_DIVISION = DivisionChoice()
 
 
 def split(
-    source: Source, problem: Problem, routes: Ints, areas: int | None, ranks: int
+    source: Source,
+    problem: Problem,
+    routes: Ints,
+    areas: int | None,
+    ranks: int,
+    choice: DivisionChoice = DEFAULT_DIVISION,
 ) -> Division:
     """By default the scenario's own areas, or one for each dispatcher rank while resources last."""
+    if choice.sheet is not None:
+        listed = read_division(choice.sheet, problem, routes)
+        if areas not in (None, count := len(listed.names)):
+            cause = f"it has {count} area{'s' * (count > 1)}, but --areas asks for {areas}"
+            raise InputError(f"{choice.path}: {cause}; leave --areas out")
+        return divide_as_named(problem, routes, listed)
     if areas is None and (own := named_areas(problem)) is not None:
         areas = len(own.names)
     elif areas is None:
         areas = max(1, min(ranks - 1, problem.resource_count))
     try:
-        return divide(problem, routes, areas)
+        return (divide_automatically if choice.automatic else divide)(problem, routes, areas)
     except InputError as error:
         raise InputError(f"{place_of(source)}{error}") from None

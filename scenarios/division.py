@@ -3,7 +3,7 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,19 +23,33 @@ class Division:
     shared_resource: Ints
     shared_area: Ints
     """Row by row, a border section and an area that sees it without owning it. No row repeats."""
+    names: tuple[str, ...] = ()
+    """Of the areas. Unless they are given, their numbers."""
+
+    def __post_init__(self) -> None:
+        if not self.names:
+            object.__setattr__(self, "names", tuple(map(str, range(self.areas))))
 
 
 def divide(problem: Problem, routes: Ints, areas: int) -> Division:
-    """The scenario's own division into so many areas, if it has one.
+    """The scenario's own division into so many areas if it has one, or else an automatic one."""
+    if (named := named_areas(problem, areas)) is not None:
+        return divide_as_named(problem, routes, named)
+    return divide_automatically(problem, routes, areas)
 
-    Otherwise areas of about equal use, none empty, whose borders the routes seldom cross.
-    """
+
+def divide_as_named(problem: Problem, routes: Ints, named: NamedAreas) -> Division:
+    """With its own border sections, and any others that are needed."""
+    borders = zip(named.border_section.tolist(), named.border_area.tolist(), strict=True)
+    division = _share(_network(problem, routes), named.owner, len(named.names), set(borders))
+    return replace(division, names=named.names)
+
+
+def divide_automatically(problem: Problem, routes: Ints, areas: int) -> Division:
+    """Areas of about equal use, none empty, whose borders the routes seldom cross."""
     resources = problem.resource_count
     if areas == 1:
         return Division(1, np.zeros(resources, np.int64), no_rows(), no_rows())
-    if (named := named_areas(problem, areas)) is not None:
-        borders = zip(named.border_section.tolist(), named.border_area.tolist(), strict=True)
-        return _share(_network(problem, routes), named.owner, areas, set(borders))
     if areas < 1:
         raise InputError(f"the number of areas must be at least 1, not {areas}")
     if areas > resources:
@@ -60,6 +74,15 @@ def named_areas(problem: Problem, areas: int | None = None) -> NamedAreas | None
 def share_borders(problem: Problem, routes: Ints, owner: Ints, areas: int) -> Division:
     """Complete any choice of owners to a division. Areas may be empty."""
     return _share(_network(problem, routes), owner, areas)
+
+
+def neighbours(problem: Problem, routes: Ints) -> tuple[Ints, Ints]:
+    """Row by row and both ways, two sections that touch. In DISPLIB only the routes tell."""
+    if problem.description is None:
+        network = _network(problem, routes)
+        return network.tail, network.head
+    one, other = np.array(problem.description.joins, np.int64).reshape(-1, 2).T
+    return np.concatenate((one, other)), np.concatenate((other, one))
 
 
 def _network(problem: Problem, routes: Ints) -> Graph:

@@ -1,5 +1,7 @@
 """The `report` command."""
 
+from typing import Any
+
 import click
 
 import railcoord
@@ -12,13 +14,12 @@ from railcoord.cli.text import counted, printable
 @click.argument("plan")
 @click.option("-o", "--output", required=True, metavar="PAGE", help="The HTML file to write.")
 @click.option("--areas", type=int, metavar="K", help="By default the plan's, or the scenario's.")
+@click.option("--division", metavar="CSV|auto", help="The areas to show, as given to solve.")
 @click.option("--delays", metavar="CSV", help="Late trains, in place of those that PLAN records.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-def report(
-    file: str, plan: str, output: str, areas: int | None, delays: str | None, as_json: bool
-) -> None:
+def report(file: str, plan: str, output: str, as_json: bool, **options: Any) -> None:
     """Show PLAN as one page that works offline: what to do, and the charts."""
-    made = railcoord.report(file, plan, output=output, areas=areas, delays=delays)
+    made = railcoord.report(file, plan, output=output, **options)
     advice = f"{counted(len(made.holds), 'hold')}, {counted(len(made.reroutes), 'train')} rerouted"
     text = summaries.as_json(made) if as_json else f"wrote {made.file}: {advice}"
     # Where the page itself goes to standard output, nothing else may.

@@ -13,7 +13,7 @@ from railcoord.reporting.running import Running
 from railcoord.reporting.words import plain
 from scenarios.checker import Verdict
 from scenarios.description import Period
-from scenarios.division import Division, named_areas
+from scenarios.division import Division
 from scenarios.plan_record import SearchRecord
 
 
@@ -169,7 +169,6 @@ def _sections(
 
 
 def _network(running: Running, geography: Geography, division: Division) -> Network:
-    own = named_areas(running.problem, division.areas)
-    areas = list(own.names) if own else [f"Area {area}" for area in range(division.areas)]
+    areas = [f"Area {name}" if name.isdecimal() else name for name in division.names]
     shared = {each for each in division.shared_resource.tolist() if each < running.section_count}
     return Network(geography.joins, geography.tracks, geography.to_scale, areas, sorted(shared))

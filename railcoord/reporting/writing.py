@@ -10,7 +10,7 @@ from railcoord.reporting.analysis import analyse
 from railcoord.reporting.content import page_content
 from railcoord.reporting.page import render_page
 from railcoord.reporting.words import plain
-from railcoord.splitting import split
+from railcoord.splitting import DivisionChoice, split
 from scenarios.checker import Verdict
 from scenarios.files import FilePath, require_writable, write_atomically
 from scenarios.plan import Plan
@@ -40,23 +40,25 @@ def report(
     output: FilePath,
     areas: int | None = None,
     delays: FilePath | None = None,
+    division: FilePath | None = None,
 ) -> Report:
     """Writes `output`, an HTML page that works offline. The plan must be feasible.
 
     `areas` is by default the number that the plan's file records, else the scenario's own, else 1.
-    A plan's file remembers its delays, unless `delays` names others.
+    A plan's file remembers its delays, unless `delays` names others. It does not remember
+    `division`, which is as for `solve`.
     """
-    areas = checked_count("areas", areas)
-    require_writable(output, files_among(source, plan, delays))
+    areas, choice = checked_count("areas", areas), DivisionChoice.of(division)
+    require_writable(output, files_among(source, plan, delays, choice.path))
     problem, stored, verdict = read_checked(source, plan, delays=delays)
     assert verdict.max_delay is not None
     assert verdict.total_delay is not None
-    if areas is None and stored.search is not None:
+    if areas is None and choice.sheet is None and stored.search is not None:
         areas = stored.search.areas
-    division = split(source, problem, first_routes(problem), areas, ranks=1)
+    divided = split(source, problem, first_routes(problem), areas, ranks=1, choice=choice)
     search = stored.search if _speaks_of(stored.search, verdict) else None
     found = analyse(problem, stored.plan)
-    content = page_content(_title(source, problem), found, verdict, search, division)
+    content = page_content(_title(source, problem), found, verdict, search, divided)
     write_atomically(output, render_page(content))
     return Report(
         os.fspath(output),

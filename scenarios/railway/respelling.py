@@ -21,9 +21,13 @@ _NUMBER = re.compile(r"\d{1,30}([.,]\d{1,30})?", re.ASCII)
 _GROUPED = re.compile(r"\d{1,3}([,. '\u00a0\u202f]\d{3}){1,9}", re.ASCII)
 
 
+def is_undecoded(cell: str) -> bool:
+    return _UNDECODED.search(cell) is not None
+
+
 def respelled(cell: str, names: Directory[Any], place: Place) -> str:
     """`cell` keeps the bytes of an unknown code page as surrogates. An exact match comes first."""
-    if _UNDECODED.search(cell):
+    if is_undecoded(cell):
         shown = show(_UNDECODED.sub("?", cell))
         matches = {name for text in _decodings(cell) for name in _matches(text, names)}
         if len(matches) != 1:
