@@ -5,6 +5,7 @@ places then form an ordinary positive cycle, and sorting events by tick gives a 
 """
 
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import Self
 
 import numpy as np
@@ -96,6 +97,33 @@ class Occupations:
 
     def __len__(self) -> int:
         return len(self.resource)
+
+
+@dataclass(frozen=True, eq=False)
+class Orders:
+    """Row by row, two occupations of one resource, of which the first goes first."""
+
+    leader: Ints
+    follower: Ints
+
+    def __len__(self) -> int:
+        return len(self.leader)
+
+    def take(self, rows: Ints | Flags) -> "Orders":
+        return Orders(self.leader[rows], self.follower[rows])
+
+    def reversed_where(self, reverse: Flags) -> "Orders":
+        one, other = self.leader, self.follower
+        return Orders(np.where(reverse, other, one), np.where(reverse, one, other))
+
+
+class Rule(StrEnum):
+    """A way to choose orders without a search."""
+
+    FCFS = "fcfs"
+    FLFS = "flfs"
+    AMCC = "amcc"
+    TIMETABLE = "timetable"
 
 
 @dataclass(frozen=True, eq=False)

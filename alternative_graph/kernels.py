@@ -5,9 +5,10 @@ from functools import cache
 import numpy as np
 from filelock import FileLock
 
+from alternative_graph.classic.search import ClassicSearch
 from alternative_graph.compilation import cache_folder
 from alternative_graph.cycles import positive_cycles
-from alternative_graph.graph import NEVER_DUE, NO_RUN, Arcs, Graph, Nodes, Occupations
+from alternative_graph.graph import NEVER_DUE, NO_RUN, Arcs, Graph, Nodes, Occupations, Orders
 from alternative_graph.rerouting.network import RouteGraph
 from alternative_graph.rerouting.planner import Planner
 from alternative_graph.search import Search
@@ -36,12 +37,24 @@ def load_kernels() -> None:
 def _call_each_kernel() -> None:
     none, zero, arcs = no_rows(), np.zeros(1, np.int64), Arcs.none()
     origin = Nodes(zero - 1, zero + NO_RUN, zero, zero, zero + NEVER_DUE)
-    search = Search(Graph(origin, arcs, Occupations(none, none, none, none)), 0)
+    graph = Graph(origin, arcs, Occupations(none, none, none, none))
+    search = Search(graph, 0)
     search.call_each_kernel()
     search.schedule_graph().earliest(zero)
     search.root_graph().compress(zero, zero, zero)
     positive_cycles(1, none, none, none)
+    _call_each_classic_kernel(graph)
     _call_each_rerouting_kernel()
+
+
+def _call_each_classic_kernel(graph: Graph) -> None:
+    search = ClassicSearch(graph, 0, True)
+    search.prepare(1)
+    search.impose(Orders(no_rows(), no_rows()))
+    search.probe()
+    search.follow_rule(0)
+    search.explore(0)
+    search.jackson_bound()
 
 
 def _call_each_rerouting_kernel() -> None:

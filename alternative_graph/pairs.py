@@ -6,7 +6,7 @@ closes a cycle (D'Ariano et al. 2007, Proposition 3.4). One variable decides suc
 
 from alternative_graph.compilation import kernel
 from alternative_graph.propagate import forbid_misfits
-from alternative_graph.state import LONGEST_RUN, NONE, State, has_room
+from alternative_graph.state import NONE, State, has_room
 from alternative_graph.variables import add_arc, new_variable, open_literal
 
 
@@ -59,7 +59,7 @@ def list_run(s: State, first: int, second: int, literal: int) -> None:
                     held[one].resource == held[other].resource
                     and held[one].leave >= held[first].enter
                     and held[other].leave >= held[second].enter
-                    and s.now.pairs - start < LONGEST_RUN
+                    and s.now.pairs - start < s.now.longest_run
                     and find_pair(s, one, other) == NONE
                 ):
                     list_pair(s, one, other, literal)

@@ -53,6 +53,10 @@ def load(s: State) -> None:
         for node in (held.enter, held.leave):
             s.nodes[node].first_touch -= 1
             s.touched[s.nodes[node].first_touch] = held.resource
+        held.is_job, behind = True, s.resources[held.resource].first_slot + 1
+        if behind < s.resources[held.resource].end_slot:
+            later = s.occupations[s.slots[behind].occupation]
+            later.is_job = later.train != held.train
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 from alternative_graph import cuts, loop, root, selection
 from alternative_graph.graph import TICK_BITS, Arcs, Flags, Graph
 from alternative_graph.paths import FixedGraph
-from alternative_graph.state import ANY_CAP, NONE, ROOT, make_room, new_state
+from alternative_graph.state import ANY_CAP, LONGEST_RUN, NONE, ROOT, make_room, new_state
 from scenarios.problem import Ints
 
 SLICE = 2_000_000
@@ -35,7 +35,7 @@ class Search:
         for column in ("resource", "enter", "leave", "release"):
             s.occupations[column] = getattr(graph.occupations, column)
         s.bounds["run"][::2] = graph.nodes.run
-        s.now["cap"], s.now["bump"] = NONE, 1.0
+        s.now["cap"], s.now["bump"], s.now["longest_run"] = NONE, 1.0, LONGEST_RUN
         root.load(s)
         self.set_cap(cap)
         self.add_facts(graph.links, ANY_CAP)
@@ -53,6 +53,10 @@ class Search:
     def refuted(self) -> bool:
         """Whether the cap is known to be too low, whatever is assumed."""
         return bool(self._state.now["refuted"])
+
+    def refute(self) -> None:
+        """The cap is too low, for a reason from elsewhere."""
+        self._state.now["refuted"] = True
 
     def set_cap(self, cap: int) -> None:
         """Raising the cap also drops all cuts and all windows given to `narrow`."""

@@ -73,6 +73,15 @@ OCCUPATION = layout(
     "train",
     "reach",  # the highest `leave` up to this occupation
     "first_pair",  # its pairs with later-numbered occupations
+    is_job=np.bool_,  # the train's first on this resource, as its own may overlap
+)
+JOB = layout(  # an occupation as one machine sees it
+    "occupation",
+    "start",  # at the earliest
+    "length",
+    "finish",  # at the latest
+    "left",
+    "follows",  # all jobs whose `finish` is at most this
 )
 RESOURCE = layout(
     "first_slot",  # its occupations, by head, are slots[first_slot:end_slot]
@@ -128,6 +137,7 @@ NOW = layout(
     "refusals",
     # where the search stands
     "cap",
+    "longest_run",
     "level",
     "propagated",  # trail literals whose consequences are drawn
     "assumed",  # assumptions that are dealt with
@@ -155,6 +165,7 @@ ROW_TYPES = {
     "occupations": OCCUPATION,
     "resources": RESOURCE,
     "slots": SLOT,
+    "jobs": JOB,  # of the resource in hand
     "touched": NUMBER,
     "moved": NUMBER,  # nodes
     "stale": NUMBER,  # resources
@@ -196,6 +207,7 @@ def new_state(graph: Graph) -> State:
             "occupations": occupations,
             "resources": resources,
             "slots": occupations,
+            "jobs": int(graph.nodes.train.max()) + 1,
             "touched": 2 * occupations,
             "moved": nodes,
             "stale": resources,

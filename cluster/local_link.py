@@ -1,10 +1,11 @@
 """The link within one process. It carries the same bytes as MPI does, and needs no MPI."""
 
 from collections import deque
+from time import perf_counter
 
 from cluster.desk import Desk
 from protocol.codec import ANSWERS, REQUESTS
-from protocol.link import Traffic
+from protocol.link import Traffic, Workload
 from protocol.messages import Answer, Request
 
 
@@ -12,7 +13,7 @@ class LocalLink:
     """Does one request's work per `receive`, so the coordinator sees the clock in between."""
 
     def __init__(self, desk: Desk) -> None:
-        self.traffic = Traffic()
+        self.traffic, self.workload = Traffic(), Workload()
         self._desk = desk
         self._waiting: deque[bytes] = deque()
 
@@ -20,12 +21,18 @@ class LocalLink:
         data = REQUESTS.encode(request)
         self.traffic.messages += 1
         self.traffic.bytes += len(data)
+        self.workload.asked()
         self._waiting.append(data)
 
     def receive(self, timeout: float) -> Answer | None:
         if not self._waiting:
             return None
+        began = perf_counter()
         data = self._desk.answer(self._waiting.popleft())
+        seconds = perf_counter() - began
         self.traffic.messages += 1
         self.traffic.bytes += len(data)
-        return ANSWERS.decode(data)
+        answer = ANSWERS.decode(data)
+        self.workload.waited += seconds
+        self.workload.answered(answer.area, seconds)
+        return answer

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
+from time import thread_time
 
 from cluster.desk import Desk
 from cluster.errors import RunError, describe
 from cluster.mailbox import Letter, Mailbox
-from cluster.mpi_link import MpiLink, raise_if_failed
+from cluster.mpi_link import SECONDS, MpiLink, raise_if_failed
 from cluster.startup import import_dispatcher, load_kernels
 from cluster.tags import Tag
 from cluster.world import abort_at_exit
@@ -67,7 +68,9 @@ class MpiJob:
             desk = self._open_desk()
             self._mailbox.send(0, Tag.READY)
             while (letter := self._next_letter()).tag == Tag.REQUEST:
-                self._mailbox.send(0, Tag.ANSWER, desk.answer(letter.data))
+                began = thread_time()
+                answer = desk.answer(letter.data)
+                self._mailbox.send(0, Tag.ANSWER, answer + SECONDS.pack(thread_time() - began))
         return letter
 
     def _next_letter(self) -> Letter:

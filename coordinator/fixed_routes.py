@@ -2,18 +2,17 @@
 
 from collections.abc import Callable, Iterator
 
-import numpy as np
-
 from alternative_graph.caps import Caps
 from alternative_graph.search import SLICE, Outcome
 from coordinator.border_graph import Joined
 from coordinator.borders import BorderSearch
 from coordinator.deadlock import find_deadlock
+from coordinator.gathering import gather_times
 from coordinator.region import Region, cut_region
 from coordinator.rounds import Rounds
 from coordinator.task import Standings, Task
 from coordinator.whole_graph import build_whole_graph
-from protocol.messages import AreaBest, AreaBound, Assign, Finish, Minimise, Times
+from protocol.messages import AreaBest, AreaBound, Assign, Minimise
 from scenarios.division import Division
 from scenarios.problem import Ints, Objective
 
@@ -84,7 +83,7 @@ def _coordinated(region: Region, rounds: Rounds, caps: Caps, seed: int) -> Itera
             if caps.cap != cap:
                 break
         if isinstance(outcome, Joined):
-            times = _gather_times(region, rounds, outcome)
+            times = gather_times(region, rounds, outcome.times)
             caps.met(outcome.value)
             yield times
             continue
@@ -94,13 +93,3 @@ def _coordinated(region: Region, rounds: Rounds, caps: Caps, seed: int) -> Itera
             caps.gave_up()
             borders.shake()
         yield None
-
-
-def _gather_times(region: Region, rounds: Rounds, joined: Joined) -> Ints:
-    requests = [
-        Finish(number, joined.times[area.border_nodes]) for number, area in enumerate(region.areas)
-    ]
-    times = np.zeros(1 + max(area.nodes[-1] for area in region.areas), np.int64)
-    for area, answer in zip(region.areas, rounds.ask(requests, Times), strict=True):
-        times[area.nodes] = answer.times
-    return times

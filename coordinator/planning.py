@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from alternative_graph.rerouting.planner import Planner
+from coordinator.classic.search import search_as_published
 from coordinator.fixed_routes import settle_orders
+from coordinator.methods import Method
 from coordinator.progress import Progress
 from coordinator.rerouting.first_plan import first_plans
 from coordinator.rerouting.route_graph import build_route_graph, plan_of
@@ -22,8 +24,10 @@ PIECES_A_TRAIN = 10
 def find_plans(task: Task, rounds: Rounds) -> Iterator[Progress]:
     """Yields at each better plan or bound, now and then in between, and once at the end."""
     standings = Standings(task, rounds)
-    if task.objective is Objective.MAX_DELAY and not task.reroutes:
-        search = _exactly(task, rounds, standings)
+    if task.method is not Method.LEARNING or (
+        task.objective is Objective.MAX_DELAY and not task.reroutes
+    ):
+        search = _on_fixed_routes(task, rounds, standings)
     else:
         search = ReroutingSearch(task, rounds, standings).run()
     shown, due = standings.progress, time.monotonic() + HEARTBEAT_SECONDS
@@ -36,8 +40,8 @@ def find_plans(task: Task, rounds: Rounds) -> Iterator[Progress]:
     yield standings.progress
 
 
-def _exactly(task: Task, rounds: Rounds, standings: Standings) -> Iterator[None]:
-    """The exact coordinator, which gets a first plan by insertion if it is slow to find one."""
+def _on_fixed_routes(task: Task, rounds: Rounds, standings: Standings) -> Iterator[None]:
+    """On fixed routes. Insertion repairs a start, and helps learning to a first plan if need be."""
 
     def insert() -> Iterator[None]:
         graph = build_route_graph(task.problem, task.routes, standings.costs, keep_routes=True)
@@ -50,4 +54,7 @@ def _exactly(task: Task, rounds: Rounds, standings: Standings) -> Iterator[None]
 
     if task.start is not None:
         yield from insert()
-    yield from settle_orders(task, rounds, standings, task.routes, task.division, None, insert)
+    if task.method is Method.LEARNING:
+        yield from settle_orders(task, rounds, standings, task.routes, task.division, None, insert)
+    else:
+        yield from search_as_published(task, rounds, standings)

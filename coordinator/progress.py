@@ -13,6 +13,8 @@ class Deadlock:
     sections: tuple[str, ...]
     closed: tuple[str, ...] = ()
     """Those of the sections where a closure is in the way."""
+    areas: tuple[str, ...] = ()
+    """Where to act, if the railway is divided. One area alone makes it local, several global."""
 
 
 @dataclass(frozen=True)
@@ -24,3 +26,6 @@ class Progress:
     bound: int
     rounds: int
     deadlock: Deadlock | None = None
+    stuck: Deadlock | None = None
+    """Where a published method last found no way on. That proves nothing."""
+    branches: int = 0

@@ -6,6 +6,7 @@ from operator import mul
 
 import numpy as np
 
+from coordinator.methods import Method
 from coordinator.progress import Deadlock, Progress
 from coordinator.rounds import Rounds
 from scenarios.division import Division
@@ -29,6 +30,9 @@ class Task:
     start: Plan | None
     """An earlier plan, which need not fit any more."""
     seconds_left: Callable[[], float]
+    method: Method = Method.LEARNING
+    static_implications: bool = True
+    """Only the published methods can do without."""
 
 
 def objective_costs(problem: Problem, objective: Objective) -> Costs:
@@ -38,6 +42,18 @@ def objective_costs(problem: Problem, objective: Objective) -> Costs:
         return costs
     due = np.maximum(costs.threshold, earliest_starts(problem)[costs.operation])
     return Costs(costs.operation, due, np.ones_like(due), np.zeros_like(due))
+
+
+def areas_of(problem: Problem, division: Division, sections: tuple[str, ...]) -> tuple[str, ...]:
+    """The one area that sees all these sections, or else those that own them."""
+    if division.areas == 1 or not sections:
+        return ()
+    resources = [problem.resource_names.index(name) for name in sections]
+    owners = division.owner[resources]
+    sharers = division.shared_area[np.isin(division.shared_resource, resources)]
+    seen = np.bincount(np.concatenate([owners, sharers]))
+    areas = [seen.argmax()] if seen.max() == len(resources) else np.unique(owners).tolist()
+    return tuple(division.names[area] for area in areas)
 
 
 class Standings:
@@ -64,7 +80,7 @@ class Standings:
 
     def offer(self, plan: Plan) -> bool:
         """Takes it unless it is worse than the best, and says whether."""
-        value, known = self._value(plan), self._progress.value
+        value, known = self.value_of(plan), self._progress.value
         if taken := known is None or value <= known:
             self._progress = replace(self._progress, plan=plan, value=value)
         return taken
@@ -73,9 +89,16 @@ class Standings:
         self._progress = replace(self._progress, bound=max(bound, self._progress.bound))
 
     def refute(self, deadlock: Deadlock) -> None:
-        self._progress = replace(self._progress, deadlock=deadlock)
+        areas = areas_of(self._task.problem, self._task.division, deadlock.sections)
+        self._progress = replace(self._progress, deadlock=replace(deadlock, areas=areas))
 
-    def _value(self, plan: Plan) -> int:
+    def note_obstacle(self, stuck: Deadlock) -> None:
+        self._progress = replace(self._progress, stuck=stuck)
+
+    def count_branches(self, count: int) -> None:
+        self._progress = replace(self._progress, branches=self._progress.branches + count)
+
+    def value_of(self, plan: Plan) -> int:
         costs = self.costs
         start = np.full(self._task.problem.operation_count, -1)
         start[plan.operation] = plan.time

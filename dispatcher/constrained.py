@@ -1,15 +1,14 @@
 """An area's schedules under the coordinator's border constraints."""
 
 from alternative_graph.graph import Compression
-from alternative_graph.paths import FixedGraph
 from alternative_graph.search import SLICE, Outcome, Search
+from dispatcher.selection import Selection
 from protocol.messages import Constrain, Finish, Proposal, Schedule, Times
 from scenarios.problem import Ints, no_rows
 
 
 class ConstrainedSearch:
-    _selection: FixedGraph
-    _head: Ints
+    _selection: Selection
 
     def __init__(self, search: Search, border: Ints) -> None:
         self._search, self._border = search, border
@@ -43,9 +42,7 @@ class ConstrainedSearch:
         )
 
     def finish(self, request: Finish) -> Times:
-        floor = self._head.copy()
-        floor[self._border] = request.border_times
-        return Times(request.area, self._selection.earliest(floor))
+        return self._selection.finish(request)
 
     def _news(self, head: Ints, latest: Ints) -> Compression | None:
         """Only a new cap or a new root literal tells the coordinator more than it has said."""
@@ -56,10 +53,5 @@ class ConstrainedSearch:
         return self._search.root_graph().compress(self._border, head, latest)
 
     def _schedule(self, head: Ints, latest: Ints) -> Schedule:
-        selection = self._selection = self._search.schedule_graph()
-        self._head = selection.earliest(head)
-        due = self._search.graph.nodes.due
-        border_due = selection.latest(due)[self._border]
-        border_due[0] = (due - self._head).min()
-        graph = selection.compress(self._border, self._head, selection.latest(latest))
-        return Schedule(graph, border_due)
+        self._selection = Selection(self._search, self._border, head, latest)
+        return self._selection.compressed()

@@ -3,12 +3,14 @@
 from alternative_graph.caps import Caps, root_bound
 from alternative_graph.search import Search
 from dispatcher.alone import AloneSearch
+from dispatcher.classic import ClassicArea
 from dispatcher.constrained import ConstrainedSearch
 from dispatcher.rerouting.improver import Improver
 from protocol.messages import (
     Answer,
     AreaBound,
     Assign,
+    AssignClassic,
     AssignRoutes,
     Constrain,
     Finish,
@@ -17,6 +19,7 @@ from protocol.messages import (
     Ready,
     Request,
     Resume,
+    Solve,
 )
 
 
@@ -25,6 +28,8 @@ class Dispatcher:
 
     _alone: AloneSearch
     _constrained: ConstrainedSearch
+    _classic: ClassicArea
+    _at_borders: ConstrainedSearch | ClassicArea
     _improver: Improver
 
     def handle(self, request: Request) -> Answer:
@@ -36,10 +41,16 @@ class Dispatcher:
             case Constrain():
                 self._constrained.constrain(request)
                 return self._constrained.propose(request.area)
+            case AssignClassic():
+                self._at_borders = self._classic = ClassicArea(request)
+                return Ready(request.area)
+            case Solve():
+                self._classic.solve(request)
+                return self._classic.propose(request.area)
             case Resume():
-                return self._constrained.propose(request.area)
+                return self._at_borders.propose(request.area)
             case Finish():
-                return self._constrained.finish(request)
+                return self._at_borders.finish(request)
             case AssignRoutes():
                 self._improver = Improver(request)
                 return Ready(request.area)
@@ -50,5 +61,5 @@ class Dispatcher:
         search = Search(request.graph, 0, request.seed)
         bound = root_bound(search, request.horizon)
         self._alone = AloneSearch(search, Caps(bound, request.horizon))
-        self._constrained = ConstrainedSearch(search, request.border)
+        self._at_borders = self._constrained = ConstrainedSearch(search, request.border)
         return AreaBound(request.area, bound)

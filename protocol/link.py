@@ -1,5 +1,6 @@
 """How the coordinator reaches its dispatchers, wherever they run."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -14,10 +15,40 @@ class Traffic:
     bytes: int = 0
 
 
+class Workload:
+    """Where the time goes. On MPI a dispatcher's is processor time, which crowding leaves out."""
+
+    def __init__(self) -> None:
+        self.busy: defaultdict[int, float] = defaultdict(float)
+        """Seconds, by area."""
+        self.waited = 0.0
+        """The coordinator's seconds in `receive`."""
+        self._round: defaultdict[int, float] = defaultdict(float)
+        self._unanswered = 0
+        self._longest = 0.0
+
+    @property
+    def longest(self) -> float:
+        """The sum over the rounds of the slowest area's seconds."""
+        return self._longest + max(self._round.values(), default=0.0)
+
+    def asked(self) -> None:
+        if not self._unanswered:
+            self._longest = self.longest
+            self._round.clear()
+        self._unanswered += 1
+
+    def answered(self, area: int, seconds: float) -> None:
+        self._unanswered -= 1
+        self.busy[area] += seconds
+        self._round[area] += seconds
+
+
 class Link(Protocol):
     """Every request gets exactly one answer, after a few tens of milliseconds of work at most."""
 
     traffic: Traffic
+    workload: Workload
 
     def send(self, request: Request) -> None:
         """Pass a request to the dispatcher of `request.area`, without waiting for it."""

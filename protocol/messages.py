@@ -1,14 +1,16 @@
 """Every message between the coordinator and a dispatcher. Each request has one kind of answer.
 
-| request        | answer      | when                                  |
-|----------------|-------------|---------------------------------------|
-| `Assign`       | `AreaBound` | first, on fixed routes                |
-| `Minimise`     | `AreaBest`  | while one area is the whole region    |
-| `Constrain`    | `Proposal`  | each round of the search over borders |
-| `Resume`       | `Proposal`  | after a proposal without a schedule   |
-| `Finish`       | `Times`     | when the areas' schedules form a plan |
-| `AssignRoutes` | `Ready`     | first, in the search over routes      |
-| `Improve`      | `Gains`     | each round of that search             |
+| request         | answer      | when                                    |
+|-----------------|-------------|-----------------------------------------|
+| `Assign`        | `AreaBound` | first, on fixed routes                  |
+| `Minimise`      | `AreaBest`  | while one area is the whole region      |
+| `Constrain`     | `Proposal`  | each round of the search over borders   |
+| `AssignClassic` | `Ready`     | first, for the published methods        |
+| `Solve`         | `Solved`    | at each node of their coordinator       |
+| `Resume`        | as before   | after an unfinished answer to those two |
+| `Finish`        | `Times`     | when the areas' schedules form a plan   |
+| `AssignRoutes`  | `Ready`     | first, in the search over routes        |
+| `Improve`       | `Gains`     | each round of that search               |
 
 Caps, bounds and values are seconds; all other times are ticks. After `Assign`, a node is named by
 its place in the area's `border`, where place 0 is the origin.
@@ -16,7 +18,7 @@ its place in the area's `border`, where place 0 is the origin.
 
 from dataclasses import dataclass
 
-from alternative_graph.graph import Arcs, Compression, Graph
+from alternative_graph.graph import Arcs, Compression, Graph, Orders, Rule
 from alternative_graph.rerouting.network import RouteGraph
 from scenarios.problem import Costs, Ints
 
@@ -101,6 +103,53 @@ class Proposal:
 
 
 @dataclass(frozen=True, eq=False)
+class AssignClassic:
+    """Gives a dispatcher its area, to search as D'Ariano et al. (2007) do."""
+
+    area: int
+    graph: Graph
+    border: Ints
+    horizon: int
+    static_implications: bool
+    planned: Ints | None
+    """Each node's time in the timetable, for the rule that keeps its order."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solve:
+    """Asks for the area's best schedule within the cap, under windows and orders at its border."""
+
+    area: int
+    cap: int
+    known: Compression
+    """The windows. Lags hold under all constraints, and are sent only once."""
+    orders: Orders
+    rules: tuple[Rule, ...]
+    """To start from. With none, it asks only for what holds in every schedule."""
+    work: int
+    """After which the branch and bound is truncated."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """Information (a) to (d) of Corman et al. (2011), as far as the search has got."""
+
+    area: int
+    done: bool
+    bound: int
+    """Above the cap if no schedule is within it."""
+    known: Compression | None
+    value: int | None
+    schedule: Schedule | None
+    """If it is better than at the last answer."""
+    times: Ints
+    """Of the border nodes in the best schedule."""
+    stuck: Ints
+    """The occupations at which a rule last found no way on."""
+    branches: int
+
+
+@dataclass(frozen=True, eq=False)
 class Finish:
     """Asks for the times of all nodes under the last schedule, given those of the border nodes."""
 
@@ -162,5 +211,7 @@ class Gains:
     """Of the cheapest plan on the way, if that beats the request's cost."""
 
 
-Request = Assign | Minimise | Constrain | Resume | Finish | AssignRoutes | Improve
-Answer = AreaBound | AreaBest | Proposal | Times | Ready | Gains
+Request = (
+    Assign | Minimise | Constrain | AssignClassic | Solve | Resume | Finish | AssignRoutes | Improve
+)
+Answer = AreaBound | AreaBest | Proposal | Solved | Times | Ready | Gains

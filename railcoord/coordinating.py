@@ -5,7 +5,9 @@ from contextlib import nullcontext
 import numpy as np
 
 from cluster.job import Job
+from cluster.placement import busy_seconds
 from cluster.startup import must_compile
+from coordinator.methods import Method
 from coordinator.progress import Progress as Step
 from coordinator.rounds import Rounds
 from coordinator.task import Task
@@ -20,7 +22,7 @@ from railcoord.signals import StopFlag, interrupt
 from railcoord.splitting import split
 from scenarios.errors import InputError
 from scenarios.formats import read_start
-from scenarios.problem import Problem
+from scenarios.problem import Objective, Problem
 from scenarios.route_changes import route_changes
 from scenarios.routes import first_routes, has_route_choices
 
@@ -36,7 +38,8 @@ def coordinate(
 
     clock = Clock(options.time_limit, stop)
     problem = read(source, delays=options.delays)
-    clock.reserve(clock.seconds())  # checking and writing take no longer than reading
+    read_seconds = clock.seconds()
+    clock.reserve(read_seconds)  # checking and writing take no longer than reading
     outputs = Outputs.of(options)
     outputs.require_fitting(source, problem)
     task = _task(source, problem, options, job.size, clock)
@@ -54,6 +57,7 @@ def coordinate(
     finally:
         keeper.save()
     seconds = clock.seconds()
+    busy = busy_seconds(link.workload, job.size, seconds)
 
     report(Progress(Stage.SEARCHING, seconds, step.value, step.bound, step.rounds))
     return Result(
@@ -76,6 +80,13 @@ def coordinate(
         route_changes=route_changes(problem, keeper.plan) if keeper.plan else (),
         plan=keeper.plan,
         history=tuple(keeper.history),
+        method=task.method.value,
+        stuck=step.stuck if _status(step) is Status.UNKNOWN else None,
+        branches=step.branches if task.method is Method.CLASSIC else None,
+        read_seconds=read_seconds,
+        busy_seconds=busy,
+        waiting_seconds=tuple(max(0.0, seconds - each) for each in busy),
+        parallel_seconds=seconds - link.workload.waited + link.workload.longest,
     )
 
 
@@ -84,16 +95,20 @@ def _task(source: Source, problem: Problem, options: Options, ranks: int, clock:
     start = options.start if options.start_from is None else read_start(problem, options.start_from)
     if start is not None and not np.isin(start.operation, range(problem.operation_count)).all():
         raise InputError("the plan to start from has operations that the problem does not have")
+    method = options.method
+    own_objective = Objective.MAX_DELAY if method is Method.CLASSIC else problem.objective
     return Task(
         problem=problem,
-        objective=options.objective or problem.objective,
+        objective=options.objective or own_objective,
         routes=routes,
-        reroutes=has_route_choices(problem) and not options.keep_routes,
-        division=split(source, problem, routes, options.areas, ranks),
+        reroutes=has_route_choices(problem) and not options.keep_routes and method is Method.LEARNING,
+        division=split(source, problem, routes, 1 if method.is_rule else options.areas, ranks),
         searchers=max(1, ranks - 1),
         seed=options.seed,
         start=start,
         seconds_left=clock.seconds_left,
+        method=method,
+        static_implications=options.static_implications,
     )
 
 

@@ -5,12 +5,13 @@ import numbers
 import operator
 from dataclasses import dataclass
 
+from coordinator.methods import Method
 from scenarios.errors import InputError
 from scenarios.plan import Plan
 from scenarios.problem import Objective
 
 MAX_RANKS = 4096
-METHODS = ("learning",)
+METHODS = tuple(method.value for method in Method)
 _SEEDS = 2**31
 
 
@@ -30,6 +31,8 @@ class Options:
     start: Plan | None = None
     start_from: str | None = None
     """The file of `start`."""
+    method: Method = Method.LEARNING
+    static_implications: bool = True
 
 
 def checked_objective(objective: Objective | str | None) -> Objective | None:
@@ -40,9 +43,21 @@ def checked_objective(objective: Objective | str | None) -> Objective | None:
     return Objective(objective)
 
 
-def check_method(method: str) -> None:
+def checked_method(method: str) -> Method:
     if method not in METHODS:
-        raise InputError(f"the method must be {' or '.join(METHODS)}, not {method!r}")
+        raise InputError(f"the method must be one of {', '.join(METHODS)}, not {method!r}")
+    return Method(method)
+
+
+def check_fit(options: Options) -> None:
+    """Refuses options that the method would otherwise ignore."""
+    method = options.method
+    if method is Method.CLASSIC and options.objective is Objective.TOTAL_DELAY:
+        raise InputError("the method classic minimises only max-delay")
+    if method is Method.LEARNING and not options.static_implications:
+        raise InputError("only classic and the rules can do without static implications")
+    if method.is_rule and (options.start is not None or options.start_from is not None):
+        raise InputError(f"the rule {method} makes its own plan, and cannot start from another")
 
 
 def checked_count(what: str, count: int | None, most: float = math.inf) -> int | None:

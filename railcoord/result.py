@@ -64,3 +64,15 @@ class Result:
     """Each change of the value or the bound."""
     plan: Plan | None
     """It has passed the checker, which also gave `max_delay` and `total_delay`."""
+    method: str = "learning"
+    stuck: Deadlock | None = None
+    """Without a plan or a proof: where a rule, or `classic`, last found no way on."""
+    branches: int | None = None
+    """The nodes at which `classic` branched, in the coordinator and all areas."""
+    read_seconds: float = 0.0
+    """The part of `seconds` that went to reading."""
+    busy_seconds: tuple[float, ...] = ()
+    waiting_seconds: tuple[float, ...] = ()
+    """One for each rank."""
+    parallel_seconds: float = 0.0
+    """An estimate of `seconds` with one core for each area, from each round's longest area."""

@@ -31,6 +31,7 @@ def solve(
     work_limit: int | None = None,
     seed: int = 0,
     keep_routes: bool = False,
+    static_implications: bool = True,
     delays: FilePath | None = None,
     start_from: Plan | FilePath | None = None,
     output: FilePath | None = None,
@@ -43,11 +44,11 @@ def solve(
     0's arguments count, and all ranks get its result or its error. `output` holds the best checked
     plan so far, and for a scenario `timetable` holds it as CSV. `delays` is a CSV file of late
     trains. `start_from` is an earlier plan, which is repaired if it no longer fits. `work_limit`
-    ends the search after that many rounds, so that it can be repeated exactly.
+    ends the search after that many rounds, so that it can be repeated exactly. Every `method`
+    but `learning` keeps the routes, and can run without `static_implications`.
 
     Raises `InputError` for bad input or options, and `RunError` if the run fails.
     """
-    valid.check_method(method)
     options = Options(
         objective=valid.checked_objective(objective),
         areas=valid.checked_count("areas", areas),
@@ -60,7 +61,10 @@ def solve(
         start_from=None if isinstance(start_from, Plan) else _text(start_from),
         keep_routes=bool(keep_routes),
         work_limit=valid.checked_count("rounds", work_limit, 2**62),
+        method=valid.checked_method(method),
+        static_implications=bool(static_implications),
     )
+    valid.check_fit(options)
     ranks = valid.checked_count("ranks", ranks, valid.MAX_RANKS)
     if ranks is not None and current_launch() is not None:
         raise InputError("--ranks starts its own mpiexec: leave it out under mpiexec or srun")

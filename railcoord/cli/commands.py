@@ -10,6 +10,7 @@ import click
 import railcoord
 from cluster.environment import current_launch
 from cluster.startup import claim_process
+from coordinator.methods import Method
 from railcoord.cli import summaries
 from railcoord.cli.generate import generate
 from railcoord.cli.report import report
@@ -70,9 +71,14 @@ commands.add_command(report)
 @click.option("--work-limit", type=int, metavar="ROUNDS", help="Stop there, repeatably.")
 @click.option(
     "--method",
-    type=click.Choice(["learning"]),
+    type=click.Choice([method.value for method in Method]),
     default="learning",
-    help="Branch and bound that learns from dead ends.",
+    help="learning is railcoord's own; classic and the four rules are the papers' baselines.",
+)
+@click.option(
+    "--static-implications/--no-static-implications",
+    default=True,
+    help="Classic and the rules can run without them.",
 )
 def solve(file: str, as_json: bool, **options: Any) -> ExitCode:
     """Find the best plan for the problem in FILE."""
@@ -88,8 +94,8 @@ def solve(file: str, as_json: bool, **options: Any) -> ExitCode:
         _say([f"railcoord: {file}: {cause}"], err=True)
         return ExitCode.INFEASIBLE
     if result.plan is None:
-        when = "before the signal" if result.interrupted else "within the time limit"
-        _say([f"railcoord: {file}: no plan was found {when}"], err=True)
+        cause = summaries.no_plan_message(result, options["work_limit"])
+        _say([f"railcoord: {file}: {cause}"], err=True)
         return ExitCode.NO_PLAN
     return ExitCode.DONE
 

@@ -4,6 +4,7 @@ import json
 from dataclasses import asdict, fields
 from typing import TYPE_CHECKING
 
+from coordinator.methods import Method
 from railcoord.cli.text import counted, gap, named, table
 
 if TYPE_CHECKING:
@@ -40,6 +41,9 @@ def solve_summary(result: "Result", outputs: list[str | None]) -> list[str]:
     traffic = ((result.rounds, "round"), (result.messages, "message"), (result.bytes, "byte"))
     counts = ", ".join(counted(*each) for each in traffic)
     rows.append(("search", f"{counted(result.areas, 'area')} {where}: {counts}"))
+    if result.method != Method.LEARNING:
+        nodes = "" if result.branches is None else f", {counted(result.branches, 'node')} expanded"
+        rows.append(("method", result.method + nodes))
     if result.plan is not None:
         files = " and ".join(filter(None, outputs))
         saved = f"written to {files}" if files else "not saved: give -o to keep it"
@@ -67,9 +71,42 @@ def _more(count: int) -> list[str]:
     return [f"and {count:,} more, which --json lists"] if count > 0 else []
 
 
+def no_plan_message(result: "Result", work_limit: int | None) -> str:
+    if result.stuck is not None and Method(result.method).is_rule:
+        who, where = _who_and_where(result.stuck)
+        return (
+            f"the rule {result.method} deadlocks: its orders leave {who} no way{where}. "
+            "A plan may still exist: try the method learning"
+        )
+    when = "before the signal" if result.interrupted else "within the time limit"
+    if work_limit is not None and result.rounds >= work_limit:
+        when = "within the work limit"
+    if result.stuck is None:
+        return f"no plan was found {when}"
+    who, where = _who_and_where(result.stuck)
+    return f"no plan was found {when}; last in the way: {who}{where}{_whom_to_ask(result.stuck)}"
+
+
 def deadlock_message(deadlock: "Deadlock", routes_fixed: bool) -> str:
+    return _why_no_plan_exists(deadlock, routes_fixed) + _whom_to_ask(deadlock)
+
+
+def _who_and_where(deadlock: "Deadlock") -> tuple[str, str]:
     who = named("train", deadlock.trains) if deadlock.trains else "the trains"
-    where = f" over {named('section', deadlock.sections)}" if deadlock.sections else ""
+    return who, f" over {named('section', deadlock.sections)}" if deadlock.sections else ""
+
+
+def _whom_to_ask(deadlock: "Deadlock") -> str:
+    if not deadlock.areas:
+        return ""
+    areas = named("area", deadlock.areas)
+    if len(deadlock.areas) == 1:
+        return f". This is local: the dispatcher of {areas} has to act"
+    return f". This is global: the coordinator has to act across {areas}"
+
+
+def _why_no_plan_exists(deadlock: "Deadlock", routes_fixed: bool) -> str:
+    who, where = _who_and_where(deadlock)
     scope = " on the first routes" if routes_fixed else ""
     if deadlock.closed:
         cannot = "cannot" if len(deadlock.trains) == 1 else "cannot all"

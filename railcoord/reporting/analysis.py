@@ -7,9 +7,9 @@ from railcoord.reporting.delays import Arrival, find_arrivals
 from railcoord.reporting.holds import Hold, ranked_holds
 from railcoord.reporting.reroutes import Reroute, find_reroutes
 from railcoord.reporting.running import Running
-from railcoord.reporting.timetable import due_times
 from railcoord.reporting.waits import Wait, find_waits
 from scenarios.plan import Plan
+from scenarios.planned import planned_starts
 from scenarios.problem import Problem
 
 
@@ -27,7 +27,8 @@ class Analysis:
 def analyse(problem: Problem, plan: Plan) -> Analysis:
     """The plan has passed the checker. It may come from any solver."""
     running = Running(problem, plan)
-    due = due_times(running)
+    # A DISPLIB problem has no timetable to set the plan against, only each train's run alone.
+    due = planned_starts(running.problem, running.route).tolist() if running.named else running.alone
     waits, arrivals = find_waits(running, due), find_arrivals(running)
     chain = worst_chain(running, waits, arrivals)
     holds = ranked_holds(waits, arrivals, chain)

@@ -1,0 +1,95 @@
+"""The published methods, which keep every route: a rule alone, or branch and bound."""
+
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from alternative_graph.classic.search import STARTING_RULES
+from alternative_graph.graph import SECOND, Arcs, Compression, Orders, Rule
+from coordinator.classic.coordination import Coordination
+from coordinator.classic.obstacles import local_obstacle
+from coordinator.deadlock import find_deadlock
+from coordinator.gathering import gather_times
+from coordinator.methods import Method
+from coordinator.region import Region, cut_region
+from coordinator.rounds import Rounds
+from coordinator.task import Standings, Task
+from coordinator.whole_graph import WholeGraph, build_whole_graph
+from protocol.messages import AssignClassic, Ready, Resume, Solve, Solved
+from scenarios.errors import InputError
+from scenarios.plan import Plan
+from scenarios.planned import planned_starts
+from scenarios.problem import Objective, no_rows
+from scenarios.routes import starts_on_routes
+
+MOST_PAIRS = 20_000_000
+"""In one area. Each takes some tens of bytes."""
+
+ENDLESS = 1 << 61
+
+
+def search_as_published(task: Task, rounds: Rounds, standings: Standings) -> Iterator[None]:
+    """Yields after each round."""
+    whole = build_whole_graph(task.problem, task.routes)
+    region = cut_region(whole.graph, task.division)
+    _assign(task, rounds, whole, region)
+    if task.division.areas == 1:
+        bound = yield from _undivided(task, rounds, standings, whole, region)
+    else:
+        bound = yield from Coordination(task, rounds, standings, whole, region).run()
+    if bound > task.problem.horizon and standings.progress.plan is None:
+        standings.refute(find_deadlock(task.problem, whole.graph, rounds.should_stop))
+    elif task.objective is Objective.MAX_DELAY:
+        standings.raise_bound(bound)
+    else:
+        alone = Plan(task.routes, starts_on_routes(task.problem, task.routes))
+        standings.raise_bound(standings.value_of(alone))
+
+
+def _assign(task: Task, rounds: Rounds, whole: WholeGraph, region: Region) -> None:
+    if (pairs := max(area.graph.pair_count for area in region.areas)) > MOST_PAIRS:
+        raise InputError(
+            f"{task.method} makes every pair, and one area has {pairs:,}, above the limit of "
+            f"{MOST_PAIRS:,}: use the method learning"
+        )
+    planned = None
+    if task.method is Method.TIMETABLE:
+        planned = whole.graph.nodes.earliest.copy()
+        planned[whole.node] = planned_starts(task.problem, task.routes) * SECOND
+    settings = (task.problem.horizon, task.static_implications, planned)
+    rounds.ask(
+        [
+            AssignClassic(number, area.graph, area.border, *settings)
+            for number, area in enumerate(region.areas)
+        ],
+        Ready,
+    )
+
+
+def _undivided(
+    task: Task, rounds: Rounds, standings: Standings, whole: WholeGraph, region: Region
+) -> Generator[None, None, int]:
+    """One dispatcher, whose tree only the time limit truncates. Returns its bound."""
+    origin, horizon = np.zeros(1, np.int64), task.problem.horizon
+    rules, work = STARTING_RULES, ENDLESS
+    if task.method is not Method.CLASSIC:
+        rules, work = (Rule(task.method),), 0
+    if (value := standings.progress.value) == 0:
+        return 0
+    cap = horizon if value is None else value - 1
+    free = Compression(origin, origin, Arcs.none()), Orders(no_rows(), no_rows())
+    request: Solve | Resume = Solve(0, cap, *free, rules, work)
+    while True:
+        rounds.check_limit()
+        [answer] = rounds.ask([request], Solved)
+        standings.count_branches(answer.branches)
+        if answer.schedule is not None:
+            standings.offer(whole.plan(gather_times(region, rounds, origin)))
+        elif len(answer.stuck):
+            standings.note_obstacle(local_obstacle(task, region, answer))
+        if answer.done:
+            return answer.bound
+        if task.objective is Objective.MAX_DELAY and answer.bound <= horizon:
+            standings.raise_bound(answer.bound)
+        request = Resume(0)
+        yield

@@ -1,0 +1,17 @@
+"""The ways to search."""
+
+from enum import StrEnum
+
+
+class Method(StrEnum):
+    LEARNING = "learning"
+    CLASSIC = "classic"
+    FCFS = "fcfs"
+    FLFS = "flfs"
+    AMCC = "amcc"
+    TIMETABLE = "timetable"
+
+    @property
+    def is_rule(self) -> bool:
+        """It makes one plan, for the undivided railway, and searches no further."""
+        return self not in (Method.LEARNING, Method.CLASSIC)
