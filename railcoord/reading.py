@@ -11,6 +11,7 @@ from scenarios.plan import Plan
 from scenarios.plan_record import StoredPlan
 from scenarios.problem import Problem
 from scenarios.railway.delays_csv import read_delays
+from scenarios.sheets import Sheet
 
 Source = Problem | FilePath
 
@@ -46,6 +47,10 @@ def read_checked(
         place = "" if isinstance(plan, Plan) else f"{os.fspath(plan)}: "
         raise InputError(f"{place}the plan does not fit its problem: {faults[0]}")
     return problem, stored, verdict
+
+
+def sheet_of(path: FilePath | None) -> Sheet | None:
+    return None if path is None else Sheet(os.fspath(path))
 
 
 def files_among(*inputs: Source | Plan | None) -> list[FilePath]:

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
-from railcoord.reading import Source, read_plan
+from railcoord.reading import Source, read_plan, sheet_of
 from scenarios.checker import Verdict, check
 from scenarios.files import FilePath
+from scenarios.imposed.checker import broken_constraints
+from scenarios.imposed.constraints_csv import read_constraints
 from scenarios.plan import Plan
 
 
@@ -12,14 +14,27 @@ from scenarios.plan import Plan
 class Verification(Verdict):
     stated_total_delay: int | None
     """The total delay that the plan's file states. A wrong one is no violation."""
+    imposed: int = 0
+    """How many imposed rows the plan was to keep as well."""
 
 
 def verify(
-    source: Source, plan: Plan | FilePath, *, delays: FilePath | None = None
+    source: Source,
+    plan: Plan | FilePath,
+    *,
+    delays: FilePath | None = None,
+    impose: FilePath | None = None,
 ) -> Verification:
-    """Checks a plan against every rule of its problem, and gives both of its objectives."""
+    """Checks a plan against every rule of its problem, and gives both of its objectives.
+
+    A plan that keeps those rules is then checked against the orders and time windows in `impose`.
+    """
     problem, stored = read_plan(source, plan, delays=delays)
+    imposed = read_constraints(sheet_of(impose), problem)
     verdict = check(problem, stored.plan)
     if stored.misstatements:
         verdict = Verdict(False, None, None, stored.misstatements)
-    return Verification(**vars(verdict), stated_total_delay=stored.stated_total_delay)
+    if verdict.feasible and (broken := broken_constraints(problem, stored.plan, imposed)):
+        verdict = Verdict(False, None, None, broken)
+    stated = stored.stated_total_delay
+    return Verification(**vars(verdict), stated_total_delay=stated, imposed=len(imposed))

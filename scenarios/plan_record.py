@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from scenarios.imposed.constraint import Constraint
 from scenarios.plan import Plan
 
 
@@ -25,16 +26,22 @@ class SearchRecord:
     routes_fixed: bool
     areas: int
     history: tuple[Milestone, ...]
+    imposed: tuple[Constraint, ...] = ()
+    """The status and the bound hold under these."""
 
     @staticmethod
     def of(
-        objective: str, routes_fixed: bool, areas: int, history: tuple[Milestone, ...]
+        objective: str,
+        routes_fixed: bool,
+        areas: int,
+        history: tuple[Milestone, ...],
+        imposed: tuple[Constraint, ...] = (),
     ) -> "SearchRecord":
         """The last milestone is the plan's own."""
         value, bound = history[-1].value, history[-1].bound
         assert value is not None
         status = "optimal" if value == bound else "feasible"
-        return SearchRecord(objective, status, value, bound, routes_fixed, areas, history)
+        return SearchRecord(objective, status, value, bound, routes_fixed, areas, history, imposed)
 
 
 @dataclass(frozen=True, eq=False)

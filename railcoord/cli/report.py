@@ -16,6 +16,7 @@ from railcoord.cli.text import counted, printable
 @click.option("--areas", type=int, metavar="K", help="By default the plan's, or the scenario's.")
 @click.option("--division", metavar="CSV|auto", help="The areas to show, as given to solve.")
 @click.option("--delays", metavar="CSV", help="Late trains, in place of those that PLAN records.")
+@click.option("--impose", metavar="CSV", help="Imposed rows, in place of those that PLAN records.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def report(file: str, plan: str, output: str, as_json: bool, **options: Any) -> None:
     """Show PLAN as one page that works offline: what to do, and the charts."""

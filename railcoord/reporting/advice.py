@@ -18,6 +18,7 @@ _LINKS = {
     Cause.MEETING: "to meet ",
     Cause.TURN: "for its rolling stock from ",
     Cause.LINK: "for its link with ",
+    Cause.IMPOSED_ORDER: "for its imposed place behind ",
 }
 
 
@@ -61,6 +62,8 @@ class Adviser:
             return [_LINKS[wait.cause], self._train(wait.other)]
         if wait.cause is Cause.SLACK:
             return ["though nothing is in its way"]
+        if wait.cause is Cause.IMPOSED_TIME:
+            return ["until its imposed earliest time"]
         section = self._section(wait.section)
         if wait.cause is Cause.CLOSURE:
             return ["until ", section, " reopens"]

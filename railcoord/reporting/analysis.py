@@ -1,13 +1,16 @@
 """Everything that the report finds out about a plan."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from railcoord.reporting.chain import Chain, worst_chain
 from railcoord.reporting.delays import Arrival, find_arrivals
 from railcoord.reporting.holds import Hold, ranked_holds
+from railcoord.reporting.imposed import imposed_waits
 from railcoord.reporting.reroutes import Reroute, find_reroutes
 from railcoord.reporting.running import Running
 from railcoord.reporting.waits import Wait, find_waits
+from scenarios.imposed.constraint import Constraint
 from scenarios.plan import Plan
 from scenarios.planned import planned_starts
 from scenarios.problem import Problem
@@ -24,12 +27,13 @@ class Analysis:
     reroutes: list[Reroute]
 
 
-def analyse(problem: Problem, plan: Plan) -> Analysis:
-    """The plan has passed the checker. It may come from any solver."""
+def analyse(problem: Problem, plan: Plan, imposed: Sequence[Constraint] = ()) -> Analysis:
+    """The plan has passed the checker, and keeps `imposed`. It may come from any solver."""
     running = Running(problem, plan)
     # A DISPLIB problem has no timetable to set the plan against, only each train's run alone.
     due = planned_starts(running.problem, running.route).tolist() if running.named else running.alone
-    waits, arrivals = find_waits(running, due), find_arrivals(running)
+    waits = find_waits(running, due, imposed_waits(running, plan, imposed))
+    arrivals = find_arrivals(running)
     chain = worst_chain(running, waits, arrivals)
     holds = ranked_holds(waits, arrivals, chain)
     return Analysis(running, due, waits, arrivals, chain, holds, find_reroutes(running))

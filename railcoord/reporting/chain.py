@@ -13,7 +13,7 @@ from scenarios.description import NOWHERE
 class Chain:
     origin: int | None
     """The step, of a train that nothing has held up, that the chain begins with. None where it
-    begins with a closure or a restriction."""
+    begins with a closure, a restriction or an imposed time."""
     waits: tuple[Wait, ...]
     """From the first cause to the last effect."""
     arrival: Arrival

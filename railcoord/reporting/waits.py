@@ -1,7 +1,7 @@
 """Where a plan makes a train wait, and what for."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -19,6 +19,8 @@ class Cause(StrEnum):
     TURN = "turn"
     LINK = "link"
     """Of a problem that does not name the kinds of its links."""
+    IMPOSED_ORDER = "imposed order"
+    IMPOSED_TIME = "imposed time"
     SLACK = "slack"
     """Nothing: the plan starts the step later than it could."""
 
@@ -46,9 +48,11 @@ class Wait:
         return self.end - self.start
 
 
-def find_waits(running: Running, due: list[int]) -> list[Wait]:
+def find_waits(running: Running, due: list[int], imposed: Iterable[Wait] = ()) -> list[Wait]:
     """Train by train, in order of time. One step may wait for a closure, a train and nothing."""
     ahead, linked = _claims_ahead(running), _link_waits(running)
+    for wait in imposed:
+        linked.setdefault(wait.step, []).append(wait)
     waits: list[Wait] = []
     for train in range(running.train_count):
         for step in running.steps(train):
@@ -56,7 +60,7 @@ def find_waits(running: Running, due: list[int]) -> list[Wait]:
                 continue
             claims = ahead.get(step, [])
             waits += _wait_for_reopening(running, step, claims, due)
-            free = _free(running, step)
+            free = free_at(running, step)
             causes = [*linked.get(step, ()), *_wait_for_claims(running, step, claims)]
             if causes:
                 waits.append(max(causes, key=lambda wait: wait.end))
@@ -66,7 +70,7 @@ def find_waits(running: Running, due: list[int]) -> list[Wait]:
     return waits
 
 
-def _free(running: Running, step: int) -> int:
+def free_at(running: Running, step: int) -> int:
     """When the train itself could start the step."""
     return max(running.ready(step), running.earliest[step])
 
@@ -89,7 +93,7 @@ def _claims_ahead(running: Running) -> dict[int, list[Claim]]:
 
 
 def _wait_for_claims(running: Running, step: int, ahead: list[Claim]) -> Iterator[Wait]:
-    train, free = running.train[step], _free(running, step)
+    train, free = running.train[step], free_at(running, step)
     claims = sorted((claim for claim in ahead if claim.end > free), key=lambda claim: claim.end)
     if not claims:
         return
@@ -135,7 +139,7 @@ def _link_waits(running: Running) -> dict[int, list[Wait]]:
     for row, (before, step, lag) in enumerate(rows):
         if NOWHERE in (before, step):
             continue
-        start, end = _free(running, step), running.time[before] + lag
+        start, end = free_at(running, step), running.time[before] + lag
         if start < end:
             cause = Cause(running.named.link_kinds[row]) if running.named else Cause.LINK
             by = running.train[before], before

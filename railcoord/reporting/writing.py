@@ -5,14 +5,17 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from railcoord.options import checked_count
-from railcoord.reading import Source, files_among, read_checked
+from railcoord.reading import Source, files_among, read_checked, sheet_of
 from railcoord.reporting.analysis import analyse
 from railcoord.reporting.content import page_content
 from railcoord.reporting.page import render_page
 from railcoord.reporting.words import plain
 from railcoord.splitting import DivisionChoice, split
 from scenarios.checker import Verdict
+from scenarios.errors import InputError
 from scenarios.files import FilePath, require_writable, write_atomically
+from scenarios.imposed.checker import broken_constraints
+from scenarios.imposed.constraints_csv import read_constraints
 from scenarios.plan import Plan
 from scenarios.plan_record import SearchRecord
 from scenarios.problem import Objective, Problem
@@ -41,15 +44,17 @@ def report(
     areas: int | None = None,
     delays: FilePath | None = None,
     division: FilePath | None = None,
+    impose: FilePath | None = None,
 ) -> Report:
     """Writes `output`, an HTML page that works offline. The plan must be feasible.
 
     `areas` is by default the number that the plan's file records, else the scenario's own, else 1.
     A plan's file remembers its delays, unless `delays` names others. It does not remember
-    `division`, which is as for `solve`.
+    `division`, which is as for `solve`. `impose` explains waits, in place of the rows that a
+    scenario's plan records.
     """
     areas, choice = checked_count("areas", areas), DivisionChoice.of(division)
-    require_writable(output, files_among(source, plan, delays, choice.path))
+    require_writable(output, files_among(source, plan, delays, choice.path, impose))
     problem, stored, verdict = read_checked(source, plan, delays=delays)
     assert verdict.max_delay is not None
     assert verdict.total_delay is not None
@@ -57,7 +62,13 @@ def report(
         areas = stored.search.areas
     divided = split(source, problem, first_routes(problem), areas, ranks=1, choice=choice)
     search = stored.search if _speaks_of(stored.search, verdict) else None
-    found = analyse(problem, stored.plan)
+    if search is not None and impose is None:
+        imposed = search.imposed
+    else:
+        imposed = read_constraints(sheet_of(impose), problem)
+        if broken := broken_constraints(problem, stored.plan, imposed):
+            raise InputError(broken[0])
+    found = analyse(problem, stored.plan, imposed)
     content = page_content(_title(source, problem), found, verdict, search, divided)
     write_atomically(output, render_page(content))
     return Report(

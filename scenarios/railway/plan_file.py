@@ -5,6 +5,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby, islice
 from typing import Annotated, Literal
 
@@ -16,7 +17,9 @@ from scenarios.checker import MAX_VIOLATIONS, Verdict, check
 from scenarios.description import NOWHERE, Delay, Description
 from scenarios.errors import InputError
 from scenarios.files import FilePath
-from scenarios.mistakes import Mistake, show
+from scenarios.imposed.checker import broken_constraints
+from scenarios.imposed.constraint import Constraint, Event
+from scenarios.mistakes import Mistake, Place, show
 from scenarios.plan import Plan
 from scenarios.plan_record import Milestone, SearchRecord, StoredPlan
 from scenarios.problem import Problem
@@ -74,6 +77,15 @@ class _Milestone(_Record):
     bound: _Count
 
 
+class _Imposed(_Record, omit_defaults=True):
+    train: str
+    section: str
+    event: Literal["enters", "leaves"]
+    before: str | None = None
+    earliest: str | None = None
+    latest: str | None = None
+
+
 class _Search(_Record):
     objective: Literal["max-delay", "total-delay"]
     status: Literal["optimal", "feasible"]
@@ -82,6 +94,7 @@ class _Search(_Record):
     routes_fixed: bool
     areas: Annotated[int, msgspec.Meta(ge=1)]
     history: tuple[_Milestone, ...]
+    imposed: tuple[_Imposed, ...] = ()
 
 
 class PlanFile(_Record, kw_only=True):
@@ -116,7 +129,7 @@ def encode_plan(
         "scenario": named.name,
         "max_delay": verdict.max_delay,
         "total_delay": verdict.total_delay,
-        "search": search,
+        "search": None if search is None else _written_search(search),
         "delays": named.delays,
     }
     encode = msgspec.json.encode
@@ -131,6 +144,19 @@ def encode_plan(
     return b"{" + b",\n".join(members) + b"}\n"
 
 
+def _written_search(search: SearchRecord) -> dict[str, object]:
+    """The key `imposed` only where needed, for it stops a reader that does not know it."""
+    members = {key: value for key, value in vars(search).items() if key != "imposed"}
+    if search.imposed:
+        members["imposed"] = list(map(_written_constraint, search.imposed))
+    return members
+
+
+def _written_constraint(row: Constraint) -> _Imposed:
+    times = (None if time is None else format_clock(time) for time in (row.earliest, row.latest))
+    return _Imposed(row.train, row.section, row.event.value, row.before, *times)
+
+
 def remembered_delays(path: FilePath, stored: PlanFile) -> list[tuple[str, Delay]]:
     return [
         (f"{path}: delays[{index}]", Delay(each.train, each.seconds, each.at))
@@ -143,6 +169,8 @@ def decode_plan(
 ) -> StoredPlan:
     try:
         plan = _with_fixed_events(problem, named, _listed_plan(stored, problem, named))
+        rows = enumerate(stored.search.imposed if stored.search else ())
+        imposed = tuple(_constraint(row, ("search", "imposed", index)) for index, row in rows)
     except Mistake as mistake:
         raise InputError(f"{path}: {mistake}") from None
     verdict = check(problem, plan)
@@ -150,6 +178,9 @@ def decode_plan(
         return StoredPlan(plan, stored.total_delay)
     differences = _misstatements(stored.trains, _trains(problem, named, plan))
     search = _search_record(stored.search, verdict)
+    if search is not None:
+        is_kept = not broken_constraints(problem, plan, imposed)
+        search = replace(search, imposed=imposed) if is_kept else None
     return StoredPlan(plan, stored.total_delay, search, tuple(islice(differences, MAX_VIOLATIONS)))
 
 
@@ -178,6 +209,14 @@ def salvage_plan(path: FilePath, stored: PlanFile, problem: Problem, named: Desc
                 raise InputError(f"{path}: {mistake}") from None
     order = np.argsort(column(times), kind="stable")
     return _with_fixed_events(problem, named, Plan(column(operations)[order], column(times)[order]))
+
+
+def _constraint(row: _Imposed, place: Place) -> Constraint:
+    earliest, latest = (
+        None if time is None else parse_clock(time, (*place, key))
+        for key, time in (("earliest", row.earliest), ("latest", row.latest))
+    )
+    return Constraint(row.train, row.section, Event(row.event), row.before, earliest, latest)
 
 
 def _search_record(search: _Search | None, verdict: Verdict) -> SearchRecord | None:

@@ -51,7 +51,10 @@ function showFigures(railway) {
 function standing(search) {
   if (!search) return ["Feasible", "checked against every rule"];
   const objective = search.objective === "max-delay" ? "worst delay" : "total delay";
-  const scope = search.routes_fixed ? " on these routes" : "";
+  const rows = search.imposed.length;
+  const scope =
+    (search.routes_fixed ? " on these routes" : "") +
+    (rows ? ` under ${counted(rows, "imposed row")}` : "");
   if (search.status === "optimal") return ["Optimal", `least ${objective}${scope}`];
   return ["Feasible", `${objective} is at least ${objectiveValue(search, search.bound)}${scope}`];
 }

@@ -12,9 +12,9 @@ function showHistory({ search }) {
   const outcome =
     search.status === "optimal" ? "was proven optimal after" : "or its bound last improved after";
   const first = found.length ? `The first plan came after ${seconds(found[0])}. ` : "";
-  const scope = search.routes_fixed
-    ? " The bound holds only for the routes that were searched."
-    : "";
+  const scope =
+    (search.routes_fixed ? " The bound holds only for the routes that were searched." : "") +
+    (search.imposed.length ? " The bound holds only under the imposed orders and times." : "");
   note.textContent = `${first}This one ${outcome} ${seconds(history.at(-1))}, searching in ${counted(search.areas, "area")}.${scope}`;
 
   const steps = (name, milestones, key, color) => ({

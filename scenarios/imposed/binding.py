@@ -1,0 +1,90 @@
+"""A problem with imposed rows built in as links and deadlines, so that every search keeps them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from scenarios.errors import InputError
+from scenarios.imposed.constraint import Constraint
+from scenarios.imposed.crossings import CrossingFinder, Crossings
+from scenarios.imposed.markers import Marked
+from scenarios.lookup import train_numbers
+from scenarios.plan import Plan
+from scenarios.problem import MAX_HORIZON, MAX_OPERATIONS, Links, Problem
+
+LINK_KIND = "imposed"
+
+
+class Binding:
+    """The plans of `problem` are those of the original that keep the rows, at the same delays."""
+
+    def __init__(self, original: Problem, constraints: Sequence[Constraint]) -> None:
+        self.original, self.constraints, self.problem = original, tuple(constraints), original
+        self._marked: Marked | None = None
+        self._last: tuple[Plan, Plan] | None = None
+        if constraints:
+            self._marked, self.problem = _bind(original, constraints)
+
+    def to_search(self, plan: Plan | None) -> Plan | None:
+        return plan if plan is None or self._marked is None else self._marked.mark(plan)
+
+    def from_search(self, plan: Plan | None) -> Plan | None:
+        """The same object for the same plan, so that a caller can tell when there is a new one."""
+        if plan is None or self._marked is None:
+            return plan
+        if self._last is None or self._last[0] is not plan:
+            self._last = plan, self._marked.strip(plan)
+        return self._last[1]
+
+
+def _bind(original: Problem, constraints: Sequence[Constraint]) -> tuple[Marked, Problem]:
+    finder, trains = CrossingFinder(original), train_numbers(original)
+    own = [finder.find(row.train, row.section, row.event) for row in constraints]
+    later = {
+        row: finder.find(row.before, row.section, row.event)
+        for row in constraints
+        if row.before is not None
+    }
+    held_back = [trains[row.train] for row in constraints if row.earliest is not None]
+    steps = np.concatenate([each.steps for each in (*own, *later.values())])
+    marked = Marked(original, np.unique(np.array(held_back, np.int64)), np.unique(steps))
+    problem = marked.problem
+
+    def events(crossings: Crossings) -> list[int]:
+        return [*marked.number[crossings.operations], *marked.marker[crossings.steps]]
+
+    latest, horizon = problem.operations.latest.copy(), problem.horizon
+    lags: dict[tuple[int, int], int] = {}
+    for row, crossings in zip(constraints, own, strict=True):
+        if row.earliest is not None:
+            # A later `earliest` of the operation would move the due times of the maximum delay.
+            for ends in product([marked.origin[trains[row.train]]], events(crossings)):
+                lags[ends] = max(lags.get(ends, 0), row.earliest)
+                horizon += row.earliest
+        if row.latest is not None:
+            np.minimum.at(latest, events(crossings), row.latest)
+        if row.before is not None:
+            lags |= dict.fromkeys(product(events(crossings), events(later[row])), 0)
+        if row.latest is not None or row.before is not None:
+            # A marker that is to be early must not run ahead of the operation that it stands for.
+            targets = marked.number[original.successors.successor[crossings.steps]]
+            lags |= dict.fromkeys(zip(targets, marked.marker[crossings.steps], strict=True), 0)
+        if horizon > MAX_HORIZON:
+            cause = f"the earliest times add up to more than the limit of {MAX_HORIZON:,} s"
+            raise InputError(f"{row.place}: {cause}")
+        if len(lags) > MAX_OPERATIONS:
+            raise InputError(f"{row.place}: more than the limit of {MAX_OPERATIONS:,} links")
+    problem = replace(problem, operations=replace(problem.operations, latest=latest))
+    return marked, _with_links(problem, lags)
+
+
+def _with_links(problem: Problem, lags: dict[tuple[int, int], int]) -> Problem:
+    old, named = problem.links, problem.description
+    rows = np.array([(*ends, lag) for ends, lag in lags.items()], np.int64).reshape(-1, 3)
+    before, after, lag = rows.T
+    links = Links(np.append(old.before, before), np.append(old.after, after), np.append(old.lag, lag))
+    if named is not None:
+        named = replace(named, link_kinds=named.link_kinds + (LINK_KIND,) * len(lags))
+    return replace(problem, links=links, description=named)

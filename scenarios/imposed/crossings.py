@@ -1,0 +1,51 @@
+"""Where on its routes a train enters or leaves some sections."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from scenarios.imposed.constraint import Event
+from scenarios.lookup import places, train_numbers
+from scenarios.problem import Ints, Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Crossings:
+    operations: Ints
+    """The start of each is the event, whichever way the train has come."""
+    steps: Ints
+    """Rows of the successors that are the event, where other ways to that successor are not."""
+
+    def __bool__(self) -> bool:
+        return bool(len(self.operations) or len(self.steps))
+
+
+class CrossingFinder:
+    """In a scenario a train is where its front is. In DISPLIB it is on all that it holds."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._places, self._trains = problem, places(problem), train_numbers(problem)
+
+    def find(self, train: str, section: str, event: Event) -> Crossings:
+        problem, number = self._problem, self._trains[train]
+        first, end = problem.first_operation[number : number + 2].tolist()
+        on = np.zeros(end - first, np.bool_)
+        on[self._operations_on(self._places[section], first, end) - first] = True
+        beyond = on if event is Event.ENTERS else ~on
+
+        steps = problem.successors
+        rows = np.arange(steps.operation.searchsorted(first), steps.operation.searchsorted(end))
+        source, target = steps.operation[rows], steps.successor[rows]
+        crosses = beyond[target - first] & ~beyond[source - first]
+        has_other_way = np.isin(target, target[~crosses])
+        operations = np.unique(target[crosses & ~has_other_way])
+        if event is Event.ENTERS and on[0]:
+            operations = np.append(first, operations)
+        return Crossings(operations, rows[crosses & has_other_way])
+
+    def _operations_on(self, sections: list[int], first: int, end: int) -> Ints:
+        named, uses = self._problem.description, self._problem.uses
+        if named is not None:
+            return first + np.flatnonzero(np.isin(named.section[first:end], sections))
+        rows = slice(uses.operation.searchsorted(first), uses.operation.searchsorted(end))
+        return uses.operation[rows][np.isin(uses.resource[rows], sections)]
