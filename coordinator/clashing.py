@@ -5,56 +5,55 @@ from collections.abc import Callable
 
 import numpy as np
 
-from alternative_graph.graph import ORIGIN
 from alternative_graph.rerouting.planner import Planner
-from alternative_graph.search import SLICE, Outcome, Search
-from coordinator.deadlock import shrunk
+from coordinator.deadlock import PROOF_BUDGET, is_part_infeasible, shrunk
 from coordinator.progress import Deadlock
 from coordinator.rerouting.route_graph import build_route_graph
 from coordinator.whole_graph import build_whole_graph
 from scenarios.imposed.binding import Binding
-from scenarios.imposed.constraint import Constraint
+from scenarios.imposed.constraint import Constraint, describe, time_text
+from scenarios.imposed.crossings import CrossingFinder
 from scenarios.lookup import train_numbers
 from scenarios.problem import Ints, Problem
 from scenarios.routes import first_routes
 
-BUDGET = 5 * SLICE
-"""For one proof that the trains fail without some of the rows too."""
 
-
-def clashing_constraints(
-    binding: Binding, deadlock: Deadlock, reroutes: bool, should_stop: Callable[[], bool]
-) -> tuple[Constraint, ...]:
+def clashing_rows(
+    binding: Binding, deadlock: Deadlock | None, reroutes: bool, should_stop: Callable[[], bool]
+) -> tuple[str, ...]:
     """Leave out rows for as long as the deadlock's trains are proven to have no plan.
 
     None are left if the trains fail anyway. Stopping early only names more than it has to.
     """
+    if deadlock is None or not binding.constraints:
+        return ()
     problem, stuck = binding.original, {*deadlock.trains, None}
     rows = [row for row in binding.constraints if row.train in stuck and row.before in stuck]
     services = [number for name, number in train_numbers(problem).items() if name in stuck]
     trains = np.array([*services, *range(problem.service_count, problem.train_count)], np.int64)
-    is_infeasible = _fails_on_all_routes if reroutes else _fails_on_first_routes
+    fails = _fails_on_all_routes if reroutes else _fails_on_first_routes
 
     def suffices(kept: Ints) -> bool:
-        return is_infeasible(Binding(problem, [rows[each] for each in kept]).problem, trains)
+        return fails(Binding(problem, [rows[each] for each in kept]).problem, trains)
 
-    return tuple(rows[each] for each in shrunk(np.arange(len(rows)), suffices, should_stop))
+    needed, finder = shrunk(np.arange(len(rows)), suffices, should_stop), CrossingFinder(problem)
+    return tuple(_explained(problem, finder, rows[each]) for each in needed)
 
 
 def _fails_on_first_routes(problem: Problem, trains: Ints) -> bool:
     whole = build_whole_graph(problem, first_routes(problem)).graph
-    kept = np.isin(whole.nodes.train, trains)
-    kept[ORIGIN] = True
-    part = whole.part(
-        np.flatnonzero(kept),
-        np.flatnonzero(kept[whole.occupations.enter]),
-        np.flatnonzero(kept[whole.links.source] & kept[whole.links.target]),
-    )
-    return Search(part, problem.horizon).run(BUDGET) is Outcome.INFEASIBLE
+    return is_part_infeasible(whole, problem.horizon, trains, np.arange(problem.resource_count))
 
 
 def _fails_on_all_routes(problem: Problem, trains: Ints) -> bool:
     graph = build_route_graph(problem, first_routes(problem), problem.costs, keep_routes=False)
     planner = Planner(graph, 0)
     planner.begin(trains, good_enough=math.inf)
-    return planner.go_on(BUDGET) and planner.complete and not planner.found
+    return planner.go_on(PROOF_BUDGET) and planner.complete and not planner.found
+
+
+def _explained(problem: Problem, finder: CrossingFinder, row: Constraint) -> str:
+    text, soonest = describe(problem, row), finder.soonest(row.train, row.section, row.event)
+    if row.latest is None or soonest is None or soonest <= row.latest:
+        return text
+    return f"{text}, but even alone it cannot before {time_text(problem, soonest)}"

@@ -20,9 +20,12 @@ from railcoord.reading import Source, files_among, is_stream, read
 from railcoord.result import OnProgress, Progress, Result, Stage, Status
 from railcoord.signals import StopFlag, interrupt
 from railcoord.splitting import split
+from scenarios.division import Division, divide
 from scenarios.errors import InputError
 from scenarios.formats import read_start
-from scenarios.problem import Objective, Problem
+from scenarios.imposed.binding import Binding
+from scenarios.imposed.constraints_csv import read_constraints
+from scenarios.problem import Ints, Objective, Problem
 from scenarios.route_changes import route_changes
 from scenarios.routes import first_routes, has_route_choices
 
@@ -32,30 +35,36 @@ PROGRESS_INTERVAL = 0.1
 def coordinate(
     job: Job, source: Source, options: Options, stop: StopFlag, report: OnProgress
 ) -> Result:
-    from coordinator.planning import find_plans  # loads numba, which only a search needs
+    # These load numba, which only a search needs.
+    from coordinator.clashing import clashing_rows
+    from coordinator.planning import find_plans
 
     link = _get_ready(job, source, options, stop, report)
 
     clock = Clock(options.time_limit, stop)
     problem = read(source, delays=options.delays)
+    imposed = read_constraints(options.impose, problem)
     read_seconds = clock.seconds()
     clock.reserve(read_seconds)  # checking and writing take no longer than reading
     outputs = Outputs.of(options)
     outputs.require_fitting(source, problem)
-    task = _task(source, problem, options, job.size, clock)
+    binding = Binding(problem, imposed)
+    task = _task(source, binding, options, job.size, clock)
     routes_fixed = has_route_choices(problem) and not task.reroutes
     search = find_plans(task, Rounds(link, clock.should_stop, options.work_limit))
 
-    keeper = PlanKeeper(problem, task.objective, task.division.areas, routes_fixed, outputs, clock)
+    areas = task.division.areas
+    keeper = PlanKeeper(problem, task.objective, areas, routes_fixed, outputs, clock, imposed)
     next_report = PROGRESS_INTERVAL
     try:
         for step in search:
-            keeper.offer(step.plan, step.value, step.bound)
+            keeper.offer(binding.from_search(step.plan), step.value, step.bound)
             if (now := clock.seconds()) >= next_report:
                 report(Progress(Stage.SEARCHING, now, step.value, step.bound, step.rounds))
                 next_report = now + PROGRESS_INTERVAL
     finally:
         keeper.save()
+    clashing = clashing_rows(binding, step.deadlock, task.reroutes, clock.should_stop)
     seconds = clock.seconds()
     busy = busy_seconds(link.workload, job.size, seconds)
 
@@ -71,7 +80,7 @@ def coordinate(
         seconds=seconds,
         first_plan_seconds=keeper.first_plan_seconds,
         interrupted=stop.is_set,
-        areas=task.division.areas,
+        areas=areas,
         ranks=job.size,
         rounds=step.rounds,
         messages=link.traffic.messages,
@@ -87,10 +96,13 @@ def coordinate(
         busy_seconds=busy,
         waiting_seconds=tuple(max(0.0, seconds - each) for each in busy),
         parallel_seconds=seconds - link.workload.waited + link.workload.longest,
+        imposed=len(imposed),
+        clashing_rows=clashing,
     )
 
 
-def _task(source: Source, problem: Problem, options: Options, ranks: int, clock: Clock) -> Task:
+def _task(source: Source, binding: Binding, options: Options, ranks: int, clock: Clock) -> Task:
+    problem = binding.original
     routes = first_routes(problem)
     start = options.start if options.start_from is None else read_start(problem, options.start_from)
     if start is not None and not np.isin(start.operation, range(problem.operation_count)).all():
@@ -98,30 +110,42 @@ def _task(source: Source, problem: Problem, options: Options, ranks: int, clock:
     method = options.method
     own_objective = Objective.MAX_DELAY if method is Method.CLASSIC else problem.objective
     return Task(
-        problem=problem,
+        problem=binding.problem,
         objective=options.objective or own_objective,
-        routes=routes,
+        routes=routes if binding.problem is problem else first_routes(binding.problem),
         reroutes=has_route_choices(problem) and not options.keep_routes and method is Method.LEARNING,
-        division=split(source, problem, routes, 1 if method.is_rule else options.areas, ranks),
+        division=_division(source, problem, routes, options, ranks),
         searchers=max(1, ranks - 1),
         seed=options.seed,
-        start=start,
+        start=binding.to_search(start),
         seconds_left=clock.seconds_left,
         method=method,
         static_implications=options.static_implications,
     )
 
 
+def _division(
+    source: Source, problem: Problem, routes: Ints, options: Options, ranks: int
+) -> Division:
+    """A rule sees the whole railway as one area, but a faulty division file is still refused."""
+    is_rule, choice = options.method.is_rule, options.division
+    areas = 1 if is_rule and choice.sheet is None else options.areas
+    division = split(source, problem, routes, areas, ranks, choice)
+    return divide(problem, routes, 1) if is_rule else division
+
+
 def _get_ready(
     job: Job, source: Source, options: Options, stop: StopFlag, report: OnProgress
 ) -> Link:
     """All that comes before the clock starts: the kernels are loaded on every rank."""
-    Outputs.of(options).require_writable(files_among(source, options.delays))
+    inputs = files_among(source, *options.tables)
+    Outputs.of(options).require_writable(inputs)
     compiling = must_compile()
     if compiling:
-        if not is_stream(source) and not is_stream(options.delays):  # bad input need not wait
+        if not any(map(is_stream, inputs)):  # bad input need not wait
             problem = read(source, delays=options.delays)
-            split(source, problem, first_routes(problem), options.areas, job.size)
+            read_constraints(options.impose, problem)
+            _division(source, problem, first_routes(problem), options, job.size)
         report(Progress(Stage.COMPILING))
     # The compiler looks at no flag.
     with stop.calling(interrupt) if compiling else nullcontext():

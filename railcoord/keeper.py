@@ -4,6 +4,8 @@ from cluster.errors import RunError
 from railcoord.clock import Clock
 from railcoord.outputs import Outputs
 from scenarios.checker import Verdict, check
+from scenarios.imposed.checker import broken_constraints
+from scenarios.imposed.constraint import Constraint
 from scenarios.plan import Plan
 from scenarios.plan_record import Milestone, SearchRecord
 from scenarios.problem import Objective, Problem
@@ -24,12 +26,13 @@ class PlanKeeper:
         routes_fixed: bool,
         outputs: Outputs,
         clock: Clock,
+        imposed: tuple[Constraint, ...] = (),
     ) -> None:
         self.plan: Plan | None = None
         self.verdict: Verdict | None = None
         self.first_plan_seconds: float | None = None
         self.history: list[Milestone] = []
-        self._problem = problem
+        self._problem, self._imposed = problem, imposed
         self._objective = objective
         self._areas, self._routes_fixed = areas, routes_fixed
         self._outputs = outputs
@@ -63,6 +66,8 @@ class PlanKeeper:
         verdict = check(self._problem, plan)
         if verdict.total_delay is None:
             raise RunError(f"internal error: the checker refuses a plan: {verdict.violations[0]}")
+        if broken := broken_constraints(self._problem, plan, self._imposed):
+            raise RunError(f"internal error: a plan breaks an imposed row: {broken[0]}")
         is_max = self._objective is Objective.MAX_DELAY
         checked = verdict.max_delay if is_max else verdict.total_delay
         if value is None or checked != value:
@@ -71,7 +76,7 @@ class PlanKeeper:
                 f"but the checker {checked}"
             )
         record = SearchRecord.of(
-            self._objective, self._routes_fixed, self._areas, tuple(self.history)
+            self._objective, self._routes_fixed, self._areas, tuple(self.history), self._imposed
         )
         self._outputs.write(self._problem, plan, verdict, record)
         self.plan, self.verdict, self._recorded = plan, verdict, len(self.history)

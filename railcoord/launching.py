@@ -24,6 +24,7 @@ from railcoord.reading import Source, files_among, is_stream, read
 from railcoord.result import OnProgress, Progress, Result
 from railcoord.signals import StopFlag, interrupt
 from scenarios.checker import check
+from scenarios.imposed.constraints_csv import read_constraints
 from scenarios.plan_record import SearchRecord
 from scenarios.problem import Problem
 
@@ -50,15 +51,17 @@ def solve_on_new_ranks(
     source: Source, options: Options, ranks: int, stop: StopFlag, report: OnProgress
 ) -> Result:
     outputs = Outputs.of(options)
+    outputs.require_writable(files_among(source, *options.tables))
+    options = _with_sheets_loaded(options)
     if outputs.has_stream:
-        outputs.require_writable(files_among(source, options.delays))
         problem = read(source, delays=options.delays)
         outputs.require_fitting(source, problem)
         quiet = replace(options, output=None, timetable=None, delays=None)
         result = solve_on_new_ranks(problem, quiet, ranks, stop, report)
         if result.plan is not None:
+            imposed = read_constraints(options.impose, problem)
             record = SearchRecord.of(
-                result.objective, result.routes_fixed, result.areas, result.history
+                result.objective, result.routes_fixed, result.areas, result.history, imposed
             )
             outputs.write(problem, result.plan, check(problem, result.plan), record)
         return result
@@ -67,6 +70,13 @@ def solve_on_new_ranks(
         order.write_bytes(ORDERS.encode(_order(source, options)))
         with launch(ranks, "railcoord.launched", [str(order)]) as mpiexec:
             return result_or_raise(_follow(mpiexec, stop, report))
+
+
+def _with_sheets_loaded(options: Options) -> Options:
+    """Only this process could read them from a pipe."""
+    division, impose = options.division.sheet, options.impose
+    choice = replace(options.division, sheet=division.loaded() if division else None)
+    return replace(options, division=choice, impose=impose.loaded() if impose else None)
 
 
 def _order(source: Source, options: Options) -> Order:

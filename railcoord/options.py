@@ -6,9 +6,11 @@ import operator
 from dataclasses import dataclass
 
 from coordinator.methods import Method
+from railcoord.splitting import DEFAULT_DIVISION, DivisionChoice
 from scenarios.errors import InputError
 from scenarios.plan import Plan
 from scenarios.problem import Objective
+from scenarios.sheets import Sheet
 
 MAX_RANKS = 4096
 METHODS = tuple(method.value for method in Method)
@@ -33,6 +35,14 @@ class Options:
     """The file of `start`."""
     method: Method = Method.LEARNING
     static_implications: bool = True
+    division: DivisionChoice = DEFAULT_DIVISION
+    impose: Sheet | None = None
+
+    @property
+    def tables(self) -> list[str]:
+        """The CSV files that are read besides the problem."""
+        paths = (self.delays, self.division.path, self.impose.path if self.impose else None)
+        return [path for path in paths if path is not None]
 
 
 def checked_objective(objective: Objective | str | None) -> Objective | None:

@@ -76,3 +76,7 @@ class Result:
     """One for each rank."""
     parallel_seconds: float = 0.0
     """An estimate of `seconds` with one core for each area, from each round's longest area."""
+    imposed: int = 0
+    """How many rows the user has imposed. Status and bound hold under them."""
+    clashing_rows: tuple[str, ...] = ()
+    """The imposed rows that leave the deadlock's trains no plan, each with its file and line."""

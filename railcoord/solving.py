@@ -11,9 +11,10 @@ from railcoord.coordinating import coordinate
 from railcoord.launching import solve_on_new_ranks
 from railcoord.options import Options
 from railcoord.outcome import REPORTS, Failure, result_or_raise
-from railcoord.reading import Source
+from railcoord.reading import Source, sheet_of
 from railcoord.result import OnProgress, Result
 from railcoord.signals import StopFlag, stop_on_signals
+from railcoord.splitting import DivisionChoice
 from scenarios.errors import InputError
 from scenarios.files import FilePath
 from scenarios.plan import Plan
@@ -33,6 +34,8 @@ def solve(
     keep_routes: bool = False,
     static_implications: bool = True,
     delays: FilePath | None = None,
+    division: FilePath | None = None,
+    impose: FilePath | None = None,
     start_from: Plan | FilePath | None = None,
     output: FilePath | None = None,
     timetable: FilePath | None = None,
@@ -46,6 +49,9 @@ def solve(
     trains. `start_from` is an earlier plan, which is repaired if it no longer fits. `work_limit`
     ends the search after that many rounds, so that it can be repeated exactly. Every `method`
     but `learning` keeps the routes, and can run without `static_implications`.
+
+    `division` is a CSV file that gives each section its area, or "auto" for the automatic split.
+    `impose` is a CSV file of orders and time windows that the plan has to keep.
 
     Raises `InputError` for bad input or options, and `RunError` if the run fails.
     """
@@ -63,6 +69,8 @@ def solve(
         work_limit=valid.checked_count("rounds", work_limit, 2**62),
         method=valid.checked_method(method),
         static_implications=bool(static_implications),
+        division=DivisionChoice.of(division),
+        impose=sheet_of(impose),
     )
     valid.check_fit(options)
     ranks = valid.checked_count("ranks", ranks, valid.MAX_RANKS)

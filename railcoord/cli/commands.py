@@ -30,6 +30,12 @@ class ExitCode(IntEnum):
 
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 delays_option = click.option("--delays", metavar="CSV", help="Late trains, for a scenario.")
+division_option = click.option(
+    "--division", metavar="CSV|auto", help="Each section's area, or the automatic split."
+)
+impose_option = click.option(
+    "--impose", metavar="CSV", help="Your own orders and time windows, which the plan must keep."
+)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -47,6 +53,7 @@ commands.add_command(report)
 @click.option("-o", "--output", metavar="PLAN", help="Keep the best checked plan in this file.")
 @click.option("--timetable", metavar="CSV", help="Keep a scenario's plan as a timetable too.")
 @delays_option
+@impose_option
 @json_flag
 @click.option(
     "--time-limit",
@@ -65,6 +72,7 @@ commands.add_command(report)
 @click.option(
     "--areas", type=int, metavar="K", help="By default the scenario's, or one a dispatcher rank."
 )
+@division_option
 @click.option("--ranks", type=int, metavar="N", help="Start N MPI ranks; rank 0 coordinates.")
 @click.option("--keep-routes", is_flag=True, help="Keep each train on its first route.")
 @click.option("--start-from", metavar="PLAN", help="An earlier plan; it is repaired if need be.")
@@ -90,8 +98,9 @@ def solve(file: str, as_json: bool, **options: Any) -> ExitCode:
     else:
         _say(summaries.solve_summary(result, [options["output"], options["timetable"]]))
     if result.deadlock is not None:
-        cause = summaries.deadlock_message(result.deadlock, result.routes_fixed)
-        _say([f"railcoord: {file}: {cause}"], err=True)
+        rows = result.clashing_rows
+        cause = summaries.deadlock_message(result.deadlock, result.routes_fixed, len(rows))
+        _say([f"railcoord: {file}: {cause}", *(f"  {row}" for row in rows)], err=True)
         return ExitCode.INFEASIBLE
     if result.plan is None:
         cause = summaries.no_plan_message(result, options["work_limit"])
@@ -104,10 +113,11 @@ def solve(file: str, as_json: bool, **options: Any) -> ExitCode:
 @click.argument("file")
 @click.argument("plan")
 @delays_option
+@impose_option
 @json_flag
-def verify(file: str, plan: str, delays: str | None, as_json: bool) -> ExitCode:
+def verify(file: str, plan: str, as_json: bool, **options: Any) -> ExitCode:
     """Check PLAN against every rule of the problem in FILE."""
-    verdict = railcoord.verify(file, plan, delays=delays)
+    verdict = railcoord.verify(file, plan, **options)
     _say([summaries.as_json(verdict)] if as_json else summaries.verify_summary(verdict))
     return ExitCode.DONE if verdict.feasible else ExitCode.FAILED
 
@@ -115,12 +125,18 @@ def verify(file: str, plan: str, delays: str | None, as_json: bool) -> ExitCode:
 @commands.command()
 @click.argument("file")
 @click.option("--areas", type=int, metavar="K", help="Divide it into K areas, as solve would.")
+@division_option
+@click.option("--write-division", metavar="CSV", help="Write the areas as a file for --division.")
 @delays_option
 @json_flag
-def inspect(file: str, areas: int | None, delays: str | None, as_json: bool) -> ExitCode:
+def inspect(file: str, as_json: bool, **options: Any) -> ExitCode:
     """Show the size of the problem in FILE, and the conflicts to expect if nobody acts."""
-    sizes = railcoord.inspect(file, areas=areas, delays=delays)
-    _say([summaries.as_json(sizes)] if as_json else summaries.inspect_summary(sizes))
+    sizes, written = railcoord.inspect(file, **options), options["write_division"]
+    lines = [summaries.as_json(sizes)] if as_json else summaries.inspect_summary(sizes)
+    if written is not None and not as_json:
+        lines += ["", f"wrote {written}"]
+    # Where the division itself goes to standard output, nothing else may.
+    _say(lines, err=written == "/dev/stdout")
     return ExitCode.DONE
 
 

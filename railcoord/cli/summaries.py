@@ -44,6 +44,9 @@ def solve_summary(result: "Result", outputs: list[str | None]) -> list[str]:
     if result.method != Method.LEARNING:
         nodes = "" if result.branches is None else f", {counted(result.branches, 'node')} expanded"
         rows.append(("method", result.method + nodes))
+    if result.imposed:
+        scope = "status and bound hold under " + ("it" if result.imposed == 1 else "them")
+        rows.append(("imposed", f"{counted(result.imposed, 'row')}: {scope}"))
     if result.plan is not None:
         files = " and ".join(filter(None, outputs))
         saved = f"written to {files}" if files else "not saved: give -o to keep it"
@@ -87,7 +90,10 @@ def no_plan_message(result: "Result", work_limit: int | None) -> str:
     return f"no plan was found {when}; last in the way: {who}{where}{_whom_to_ask(result.stuck)}"
 
 
-def deadlock_message(deadlock: "Deadlock", routes_fixed: bool) -> str:
+def deadlock_message(deadlock: "Deadlock", routes_fixed: bool, clashing_rows: int = 0) -> str:
+    """The clashing rows are to be listed below it."""
+    if clashing_rows:
+        return _why_rows_clash(deadlock, routes_fixed, clashing_rows)
     return _why_no_plan_exists(deadlock, routes_fixed) + _whom_to_ask(deadlock)
 
 
@@ -103,6 +109,15 @@ def _whom_to_ask(deadlock: "Deadlock") -> str:
     if len(deadlock.areas) == 1:
         return f". This is local: the dispatcher of {areas} has to act"
     return f". This is global: the coordinator has to act across {areas}"
+
+
+def _why_rows_clash(deadlock: "Deadlock", routes_fixed: bool, rows: int) -> str:
+    who, where = _who_and_where(deadlock)
+    scope = " on the first routes" if routes_fixed else ""
+    closed = f" and avoid closed {named('section', deadlock.closed)}" if deadlock.closed else ""
+    these, which = ("this imposed row", "it") if rows == 1 else ("these imposed rows", "at least one")
+    through = f" run{where}{closed} and" if where else ""
+    return f"no plan exists{scope}: {who} cannot{through} keep {these}. Change or remove {which}:"
 
 
 def _why_no_plan_exists(deadlock: "Deadlock", routes_fixed: bool) -> str:
@@ -126,7 +141,8 @@ def verify_summary(verdict: "Verification") -> list[str]:
     if verdict.stated_total_delay not in (None, verdict.total_delay):
         total += f" (the file states {verdict.stated_total_delay})"
     rows = [("max delay", f"{verdict.max_delay} s"), ("total delay", total)]
-    return ["The plan is feasible.", *table(rows)]
+    kept = f", and keeps the {counted(verdict.imposed, 'imposed row')}" if verdict.imposed else ""
+    return [f"The plan is feasible{kept}.", *table(rows)]
 
 
 def inspect_summary(sizes: "Inspection") -> list[str]:

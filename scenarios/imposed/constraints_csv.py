@@ -4,8 +4,6 @@ import re
 import unicodedata
 from difflib import get_close_matches
 
-import numpy as np
-
 from scenarios.errors import InputError
 from scenarios.imposed.constraint import Constraint, Event, time_text
 from scenarios.imposed.crossings import CrossingFinder
@@ -16,7 +14,6 @@ from scenarios.railway.clock import parse_clock
 from scenarios.railway.days import after
 from scenarios.railway.directory import folded
 from scenarios.railway.durations import HOUR, SECOND, parse_duration
-from scenarios.routes import earliest_starts
 from scenarios.sheets import SECTION_HEADINGS, TRAIN_HEADINGS, Layout, Row, Sheet, read_rows
 
 _DEMANDS = ("event", "before", "earliest", "latest")
@@ -62,7 +59,6 @@ class _Reader:
         self._problem, self._crossings = problem, CrossingFinder(problem)
         noun = "train" if problem.description is None else "running train"
         self._trains, self._places = Names(noun, train_numbers(problem)), place_names(problem)
-        self._alone = earliest_starts(problem)
 
     def constraint(self, row: Row) -> Constraint | None:
         cells = row.cells
@@ -89,11 +85,10 @@ class _Reader:
         return Constraint(train, section, event, before, earliest, latest, row.place)
 
     def _soonest(self, train: str, section: str, event: Event) -> int:
-        """About when the train could be there. A row that can never bind is surely a mistake."""
-        if not (found := self._crossings.find(train, section, event)):
+        """A row that can never bind is surely a mistake."""
+        if (soonest := self._crossings.soonest(train, section, event)) is None:
             raise InputError(f"train {show(train)} {event} {show(section)} on none of its routes")
-        targets = self._problem.successors.successor[found.steps]
-        return int(self._alone[np.append(found.operations, targets)].min())
+        return soonest
 
     def _time(self, row: Row, column: str, soonest: int) -> int | None:
         if not (cell := row.cells[column]):

@@ -1,12 +1,14 @@
 """Where on its routes a train enters or leaves some sections."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from scenarios.imposed.constraint import Event
 from scenarios.lookup import places, train_numbers
 from scenarios.problem import Ints, Problem
+from scenarios.routes import earliest_starts
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,9 +17,6 @@ class Crossings:
     """The start of each is the event, whichever way the train has come."""
     steps: Ints
     """Rows of the successors that are the event, where other ways to that successor are not."""
-
-    def __bool__(self) -> bool:
-        return bool(len(self.operations) or len(self.steps))
 
 
 class CrossingFinder:
@@ -42,6 +41,16 @@ class CrossingFinder:
         if event is Event.ENTERS and on[0]:
             operations = np.append(first, operations)
         return Crossings(operations, rows[crosses & has_other_way])
+
+    def soonest(self, train: str, section: str, event: Event) -> int | None:
+        """A time before which it cannot happen, even with no other traffic. None if it never can."""
+        found = self.find(train, section, event)
+        starts = np.append(found.operations, self._problem.successors.successor[found.steps])
+        return int(self._alone[starts].min()) if len(starts) else None
+
+    @cached_property
+    def _alone(self) -> Ints:
+        return earliest_starts(self._problem)
 
     def _operations_on(self, sections: list[int], first: int, end: int) -> Ints:
         named, uses = self._problem.description, self._problem.uses
