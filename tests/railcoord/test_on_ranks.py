@@ -41,6 +41,15 @@ def test_the_dispatchers_improve_one_plan_together_and_repeatably():
     assert railcoord.verify(busy, one.plan).total_delay == one.value
 
 
+def test_only_rank_0_reads_a_division_and_imposed_rows(meeting, tmp_path):
+    division, impose = tmp_path / "areas.csv", tmp_path / "rows.csv"
+    if real_launch().rank == 0:
+        division.write_text("section,area\nwest,W\neast,E\n")
+        impose.write_text("train,section,before,earliest\n1,east,0,7\n")
+    result = railcoord.solve(meeting, objective="max-delay", division=division, impose=impose)
+    assert (result.status, result.value, result.areas, result.imposed) == ("optimal", 27, 2, 1)
+
+
 def test_every_rank_gets_the_error():
     real_launch()
     with pytest.raises(railcoord.InputError, match="no such file"):
