@@ -10,13 +10,11 @@ Runs go one at a time. The exit code is 1 if any gives a wrong value, bound or p
 """
 
 import argparse
-import os
-import shlex
 import sys
-from pathlib import Path
 
 from benchmarks import tables
 from benchmarks.cases import Case, read_cases
+from benchmarks.options import add_suites, numbers, parse
 from benchmarks.runs import Run, Setup, append_row, measure
 
 SUITES = ("peer", "divisions", "hard")
@@ -84,36 +82,13 @@ def _report(suite: str, runs: list[Run]) -> list[str]:
 
 
 def _parse_options() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
-        prog="python -m benchmarks.max_delay",
-        description=__doc__,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
+    parser = add_suites("max_delay", __doc__, default=["peer"])
     add = parser.add_argument
-    add("suites", nargs="*", metavar="SUITE", default=["peer"], help="default: peer")
     add("--only", default="*", metavar="PATTERN", help="problems such as nor3_2, smi or '*_2'")
-    add("--areas", type=_numbers, metavar="K,K", help="for divisions and hard")
+    add("--areas", type=numbers, metavar="K,K", help="for divisions and hard")
     add("--time-limit", type=float, metavar="SECONDS", help="for divisions (30) and hard (60)")
     add("--mpi", action="store_true", help="run hard on K + 1 ranks, not in one process")
-    add(
-        "--checker",
-        type=shlex.split,
-        default=[],
-        metavar="COMMAND",
-        help="also run COMMAND PROBLEM PLAN on each plan; it must exit 0",
-    )
-    add("--csv", type=Path, default=Path("out/max_delay.csv"), help="default: %(default)s")
-    options = parser.parse_args()
-    if unknown := set(options.suites) - set(SUITES):
-        parser.error(f"no suite {min(unknown)}: choose from {', '.join(SUITES)}")
-    options.data = Path(os.environ.get("RAILCOORD_DATA", ""))
-    if not (options.data / "values.csv").is_file():
-        parser.error("set RAILCOORD_DATA to the folder that holds values.csv and fixed-routes/")
-    return options
-
-
-def _numbers(text: str) -> list[int]:
-    return [int(number) for number in text.split(",")]
+    return parse(parser, SUITES, "fixed-routes")
 
 
 if __name__ == "__main__":

@@ -106,7 +106,7 @@ class Run:
 
 
 @dataclass(frozen=True)
-class _Finished:
+class Finished:
     output: str
     errors: str
     seconds: float
@@ -117,7 +117,7 @@ def measure(case: Case, setup: Setup | RoutingSetup, checker: Sequence[str] = ()
     """`checker` is a command that takes a problem and a plan, and exits 0 if the plan is good."""
     with tempfile.TemporaryDirectory() as folder:
         plan = Path(folder) / "plan.json"
-        finished = _execute(setup.command(case.file, plan), setup.time_limit + GRACE_SECONDS)
+        finished = execute(setup.command(case.file, plan), setup.time_limit + GRACE_SECONDS)
         try:
             summary = json.loads(finished.output)
         except json.JSONDecodeError:
@@ -156,7 +156,11 @@ def _improvements(history: list[dict[str, Any]]) -> tuple[tuple[float, int], ...
 
 
 def append_row(path: Path, run: Run, **context: object) -> None:
-    row = {"finished": datetime.now().isoformat(timespec="seconds")} | context | asdict(run)
+    append_csv(path, context | asdict(run))
+
+
+def append_csv(path: Path, values: dict[str, Any]) -> None:
+    row = {"finished": datetime.now().isoformat(timespec="seconds")} | values
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("a", newline="") as file:
         writer = csv.DictWriter(file, list(row))
@@ -196,7 +200,7 @@ def plan_fault(
     return ""
 
 
-def _execute(command: list[str], timeout: float) -> _Finished:
+def execute(command: list[str], timeout: float) -> Finished:
     """Linux starts a child's peak memory at its parent's, so solvers never run in this process."""
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         started = time.perf_counter()
@@ -218,4 +222,4 @@ def _execute(command: list[str], timeout: float) -> _Finished:
         output.seek(0)
         errors.seek(0)
         peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-        return _Finished(output.read(), errors.read(), seconds, peak_bytes / 1e6)
+        return Finished(output.read(), errors.read(), seconds, peak_bytes / 1e6)

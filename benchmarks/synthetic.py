@@ -10,18 +10,17 @@ Runs go one at a time. The exit code is 1 if any gives a wrong value, bound or p
 """
 
 import argparse
-import csv
-import shlex
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
-from datetime import datetime
 from pathlib import Path
 from statistics import mean, median
 
 import railcoord
-from benchmarks.synthetic_runs import Run, solve_case
+from benchmarks.options import add_suites, numbers, parse
+from benchmarks.runs import append_csv
+from benchmarks.synthetic_runs import Run, solve_case, spread
 from benchmarks.tables import markdown_table
 from scenarios.description import SectionKind
 from scenarios.generators.cases import build_case
@@ -49,7 +48,7 @@ def main() -> int:
 
 
 def _region(file: Path, options: argparse.Namespace, runs: list[Run]) -> list[str]:
-    cases = _spread("region", options.cases or NETWORKS["region"].last_case)
+    cases = spread("region", options.cases or NETWORKS["region"].last_case)
     own = list(_solve("region", cases, options.areas or REGION_AREAS, file, options))
     runs += own
     return [_results(own), _agreement(own), _entrance_delays("region", cases)]
@@ -69,18 +68,12 @@ def _sizes(file: Path, options: argparse.Namespace, runs: list[Run]) -> list[str
         rows.append([network, *counts, size.areas, len(size.conflicts), undisturbed.value])
         if network in SAMPLES:
             areas = options.areas or (1, size.areas if size.areas > 1 else DEFAULT_AREAS)
-            cases = _spread(network, options.cases or SAMPLES[network])
+            cases = spread(network, options.cases or SAMPLES[network])
             own += _solve(network, cases, areas, file, options)
     runs += own
     header = ["network", "sections", "platforms", "trains", "nodes", "pairs", "own areas"]
     header += ["conflicts in case 0", "delay in case 0"]
     return [markdown_table(header, rows), _results(own), _agreement(own)]
-
-
-def _spread(network: str, count: int) -> list[int]:
-    """So many of its cases, evenly from the first to the last."""
-    last = NETWORKS[network].last_case
-    return sorted({1 + index * (last - 1) // max(count - 1, 1) for index in range(count)})
 
 
 def _solve(
@@ -94,20 +87,10 @@ def _solve(
     for case in cases:
         made = railcoord.generate(network, case=case, hours=hours, output=file)
         for run in solve_case(made, divisions, options.time_limit, options.mpi, options.checker):
-            _append_row(options.csv, run)
+            append_csv(options.csv, asdict(run))
             outcome = f"{run.status} {run.value} (bound {run.bound}) in {run.seconds:.3f} s"
             print(f"{network} {case:3} {run.areas:2} areas {outcome} {run.fault}", file=sys.stderr)
             yield run
-
-
-def _append_row(path: Path, run: Run) -> None:
-    row = {"finished": datetime.now().isoformat(timespec="seconds")} | asdict(run)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("a", newline="") as file:
-        writer = csv.DictWriter(file, list(row))
-        if file.tell() == 0:
-            writer.writeheader()
-        writer.writerow(row)
 
 
 def _results(runs: Sequence[Run]) -> str:
@@ -159,36 +142,17 @@ def _entrance_delays(network: str, cases: Sequence[int]) -> str:
 
 
 def _parse_options() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
-        prog="python -m benchmarks.synthetic",
-        description=__doc__,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
+    parser = add_suites("synthetic", __doc__, default=SUITES)
     add = parser.add_argument
-    add("suites", nargs="*", metavar="SUITE", default=list(SUITES), help="default: both")
     add("--cases", type=int, metavar="N", help="so many cases of each network; 300 gives all")
-    add("--areas", type=_numbers, metavar="K,K", help="in place of each suite's divisions")
+    add("--areas", type=numbers, metavar="K,K", help="in place of each suite's divisions")
     add("--hours", type=int, choices=range(1, 10), metavar="H", help="of airport and corridor")
     add("--time-limit", type=float, default=30, metavar="SECONDS", help="default: %(default)s")
     add("--mpi", action="store_true", help="run K areas on K + 1 ranks, but on 8 at most")
-    add(
-        "--checker",
-        type=shlex.split,
-        default=[],
-        metavar="COMMAND",
-        help="also run COMMAND PROBLEM PLAN on each plan's DISPLIB export; it must exit 0",
-    )
-    add("--csv", type=Path, default=Path("out/synthetic.csv"), help="default: %(default)s")
-    options = parser.parse_args()
-    if unknown := set(options.suites) - set(SUITES):
-        parser.error(f"no suite {min(unknown)}: choose from {', '.join(SUITES)}")
+    options = parse(parser, SUITES)
     if options.cases is not None and options.cases < 1:
         parser.error("--cases must be at least 1")
     return options
-
-
-def _numbers(text: str) -> list[int]:
-    return [int(number) for number in text.split(",")]
 
 
 if __name__ == "__main__":

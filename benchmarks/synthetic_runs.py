@@ -10,6 +10,7 @@ from pathlib import Path
 import railcoord
 from benchmarks.cases import Case
 from benchmarks.runs import claim_fault
+from scenarios.generators.catalogue import NETWORKS
 
 MOST_RANKS = 8
 
@@ -35,6 +36,12 @@ class Run:
     @property
     def proven(self) -> bool:
         return self.status == "optimal" and not self.fault
+
+
+def spread(network: str, count: int) -> list[int]:
+    """So many of its cases, evenly from the first to the last."""
+    last = NETWORKS[network].last_case
+    return sorted({1 + index * (last - 1) // max(count - 1, 1) for index in range(count)})
 
 
 def solve_case(
@@ -72,13 +79,13 @@ def solve_case(
             seconds=round(result.seconds, 6),
             rounds=result.rounds,
             fault=claim_fault(known, result.status, result.value, result.bound)
-            or _plan_fault(problem, result, checker),
+            or plan_fault(problem, result, checker),
         )
         for result in results
     ]
 
 
-def _plan_fault(
+def plan_fault(
     problem: railcoord.Problem, result: railcoord.Result, checker: Sequence[str]
 ) -> str:
     if result.plan is None:
@@ -88,10 +95,12 @@ def _plan_fault(
         return f"the plan is infeasible: {verdict.violations[0]}"
     if verdict.max_delay != result.value:
         return f"the plan has delay {verdict.max_delay}, not {result.value}"
+    if not checker:
+        return ""
     with tempfile.TemporaryDirectory() as folder:
         railcoord.export(problem, result.plan, output=folder)
         files = [Path(folder, name) for name in ("problem.json", "solution.json")]
-        return _outside_fault([*checker, *map(str, files)], result.value) if checker else ""
+        return _outside_fault([*checker, *map(str, files)], result.value)
 
 
 def _outside_fault(command: list[str], value: int | None) -> str:

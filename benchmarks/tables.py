@@ -7,6 +7,9 @@ from statistics import geometric_mean, median
 from benchmarks.cases import family
 from benchmarks.runs import Run
 
+Target = tuple[str, str, bool]
+"""What is asked, what was measured, and whether that meets it."""
+
 
 def times_by_family(runs: Sequence[Run]) -> str:
     setups = list(_grouped(runs, lambda run: run.setup))
@@ -89,6 +92,11 @@ def _grouped(runs: Iterable[Run], key: Callable[[Run], str]) -> dict[str, list[R
     for run in runs:
         groups[key(run)].append(run)
     return dict(groups)
+
+
+def targets_table(targets: Sequence[Target]) -> str:
+    rows = [[asked, measured, "yes" if met else "no"] for asked, measured, met in targets]
+    return markdown_table(["target", "measured", "met"], rows)
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -12,8 +12,6 @@ Runs go one at a time. The exit code is 1 if any gives a wrong value, bound or p
 
 import argparse
 import math
-import os
-import shlex
 import sys
 import tempfile
 from collections.abc import Sequence
@@ -21,6 +19,7 @@ from pathlib import Path
 
 from benchmarks import total_delay_tables as tables
 from benchmarks.cases import Case, matches, read_total_delay_cases
+from benchmarks.options import add_suites, parse
 from benchmarks.runs import RoutingSetup, Run, append_row, measure, plan_fault
 from scenarios.problem import Objective
 
@@ -132,33 +131,14 @@ def main() -> int:
 
 
 def _parse_options() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
-        prog="python -m benchmarks.total_delay",
-        description=__doc__,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-    )
+    parser = add_suites("total_delay", __doc__, default=["records"])
     add = parser.add_argument
-    add("suites", nargs="*", metavar="SUITE", default=["records"], help="default: records")
     add("--only", default="*", metavar="PATTERNS", help="problems such as nor3_2,smi or '*_2'")
     add("--peer-only", default=PEER_PROBLEMS, metavar="PATTERNS", help="default: one per family")
     add("--scaling-only", default="*", metavar="PATTERNS", help="default: all")
     add("--time-limit", type=float, default=60, metavar="SECONDS", help="default: %(default)s")
     add("--seed", type=int, default=0, metavar="N", help="default: %(default)s")
-    add(
-        "--checker",
-        type=shlex.split,
-        default=[],
-        metavar="COMMAND",
-        help="also run COMMAND PROBLEM PLAN on each plan; it must exit 0",
-    )
-    add("--csv", type=Path, default=Path("out/total_delay.csv"), help="default: %(default)s")
-    options = parser.parse_args()
-    if unknown := set(options.suites) - set(SUITES):
-        parser.error(f"no suite {min(unknown)}: choose from {', '.join(SUITES)}")
-    options.data = Path(os.environ.get("RAILCOORD_DATA", ""))
-    if not (options.data / "values.csv").is_file():
-        parser.error("set RAILCOORD_DATA to the folder that holds values.csv and displib/")
-    return options
+    return parse(parser, SUITES, "displib")
 
 
 if __name__ == "__main__":

@@ -6,13 +6,11 @@ from statistics import mean, median
 
 from benchmarks.cases import matches
 from benchmarks.runs import Run
-from benchmarks.tables import markdown_table
+from benchmarks.tables import Target, markdown_table, targets_table
 
 FAMILIES = ("smi", "nor1", "nor2", "nor3", "nor4", "nor5", "swi", "wab_small", "wab_large")
 SLOW_SECONDS = 5
 
-Target = tuple[str, str, bool]
-"""What is asked, what was measured, and whether that meets it."""
 
 
 def gap(run: Run) -> float:
@@ -52,7 +50,7 @@ def records(runs: Sequence[Run], seed: int) -> list[str]:
         markdown_table(["record beaten", "value", "best published", "gap", "seed"], beaten)
         if beaten
         else "No record was beaten.",
-        _targets(_record_targets(runs)),
+        targets_table(_record_targets(runs)),
     ]
 
 
@@ -110,7 +108,7 @@ def scaling(alone: Sequence[Run], together: Mapping[str, Run]) -> list[str]:
     header = ["problem", "one searcher's value", "one searcher, s", "two searchers, s", "ratio"]
     measured = f"{median(ratios):.2f} over {len(ratios)} problems"
     target = ("median ratio: at most 0.70", measured, median(ratios) <= 0.7)
-    return [markdown_table(header, rows), _targets([target])]
+    return [markdown_table(header, rows), targets_table([target])]
 
 
 def first_plans(runs: Sequence[Run]) -> list[str]:
@@ -126,7 +124,7 @@ def first_plans(runs: Sequence[Run]) -> list[str]:
     return [
         "Seconds to the slowest first plan.",
         markdown_table(["family", *setups], rows),
-        _targets([_first_plan_target(runs)]),
+        targets_table([_first_plan_target(runs)]),
     ]
 
 
@@ -141,8 +139,3 @@ def _first_plan(run: Run) -> float:
 
 def _among(runs: Sequence[Run], patterns: str) -> list[Run]:
     return [run for run in runs if matches(run.problem, patterns)]
-
-
-def _targets(targets: Sequence[Target]) -> str:
-    rows = [[asked, measured, "yes" if met else "no"] for asked, measured, met in targets]
-    return markdown_table(["target", "measured", "met"], rows)

@@ -90,11 +90,13 @@ def search_steps(
     seed=0,
     start=None,
     round_limit=None,
+    **method,
 ):
     """With one searching dispatcher for each area, as on MPI ranks."""
     routes = first_routes(problem)
     task = Task(
         problem, objective, routes, reroutes, division, division.areas, seed, start, lambda: 1e9
     )
+    task = replace(task, **method)
     rounds = Rounds(link or LocalLink(Desk(Dispatcher)), should_stop, round_limit)
     return list(find_plans(task, rounds))

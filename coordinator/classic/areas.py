@@ -1,6 +1,6 @@
 """Asking the dispatchers for information (a) to (d) of Section 2.2, under border constraints."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 from dataclasses import replace
 
 import numpy as np
@@ -29,16 +29,20 @@ class Areas:
         self._solved: dict[int, tuple[bytes, Solved]] = {}
         self.branches = 0
 
-    def exchange_bounds(self) -> Iterator[None]:
-        """At the root: pass heads, latest times and lags around until none of them moves."""
-        search, news = self._search, True
+    def exchange_bounds(self) -> Generator[None, None, int]:
+        """At the root: pass heads, latest times and lags around until none of them moves.
+
+        Returns the highest of the areas' bounds.
+        """
+        search, news, bound = self._search, True, 0
         while news and not search.refuted:
             news = False
             for answer in (yield from self.solve(0, ())):
                 area = self._standings[answer.area]
                 if (known := answer.known) is None:
                     search.refute()
-                    return
+                    return bound
+                bound = max(bound, answer.bound)
                 search.narrow(area.border_nodes, known.head, known.latest)
                 lags = known.lags.renumbered(area.border_nodes)
                 lags = lags.take(search.add_facts(lags, ANY_CAP))
@@ -49,6 +53,7 @@ class Areas:
             self._solved.clear()  # the lags are no part of a request's key
             search.probe()
             news |= not all(area.knows(search.root_windows()) for area in self._standings)
+        return bound
 
     def solve(
         self, work: int, rules: tuple[Rule, ...] = STARTING_RULES

@@ -26,7 +26,6 @@ def by_window(node: Node, head: Ints, latest: Ints) -> list[Node]:
         return []
     chosen = int(splittable[width[splittable].argmin()])
     low, high = int(head[chosen]), int(latest[chosen])
-    # Whole seconds stay whole, so that no plan falls between the halves.
     middle = (low + high) // 2 // SECOND * SECOND
     halves = ((chosen, middle, high), (chosen, low, middle - 1))
     return [replace(node, windows=(*node.windows, half)) for half in halves]

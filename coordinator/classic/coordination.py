@@ -45,11 +45,12 @@ class Coordination:
         """Yields after each round, and returns the global lower bound."""
         while not self._search.prepare(SLICE):
             self._rounds.check_stop()
-        if (yield from self._settle_root()):
-            yield from self._start()
         if not (yield from self._settle_root()):
             return self._cap + 1
-        node: Node | None = Node(0)
+        yield from self._start()
+        if self._standings.settled or not (yield from self._settle_root()):
+            return self._cap + 1
+        node: Node | None = Node(self._standings.progress.bound)
         while node is not None and not self._standings.settled:
             yield from self._visit(node)
             if (bound := self._open.bound(self._cap + 1)) <= self._search.horizon:
@@ -68,9 +69,12 @@ class Coordination:
         """False if implications alone leave no better plan."""
         if self._cap < 0 or not self._restrict_to(Node(0)):
             return False
-        yield from self._areas.exchange_bounds()
+        bound = yield from self._areas.exchange_bounds()
+        if self._search.refuted or bound > self._cap:
+            return False
         self._root_windows = self._search.root_windows()
-        return not self._search.refuted
+        self._standings.raise_bound(bound)
+        return True
 
     def _restrict_to(self, node: Node) -> bool:
         """Set up the coordinator graph under a node's constraints, with all that they imply."""

@@ -7,6 +7,7 @@ SCRIPT = """
 from random import Random
 from alternative_graph.rerouting.insertion import insert_trains, insertion_orders
 from alternative_graph.rerouting.planner import Planner, events_of
+from coordinator.methods import Method
 from coordinator.rerouting.route_graph import build_route_graph, plan_of
 from scenarios.checker import check
 from scenarios.problem import Objective
@@ -19,6 +20,9 @@ for seed in range(40):
     problem = random_problem(random) if seed % 4 else random_line(random, trains=6)
     division = random_division(random, problem, random.randint(1, 3))
     assert search_steps(problem, division)[-1].value == least_max_delay(problem), seed
+    optimum = least_max_delay(problem)
+    classic = search_steps(problem, division, method=Method.CLASSIC, round_limit=30)[-1]
+    assert optimum is None or classic.bound <= optimum <= (classic.value or optimum), seed
 for seed in range(40):
     random, objective = Random(seed), list(Objective)[seed % 2]
     problem = random_problem(random, route_choices=True)

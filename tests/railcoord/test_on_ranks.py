@@ -22,6 +22,14 @@ def test_every_rank_gets_the_optimum(example, areas):
     assert railcoord.verify(example, result.plan).max_delay == result.value
 
 
+def test_the_published_coordinator_runs_on_ranks_and_each_reports_its_time(example):
+    launch = real_launch()
+    result = railcoord.solve(example, method="classic", areas=3, work_limit=300)
+    assert result.bound <= 320 <= result.value == railcoord.verify(example, result.plan).max_delay
+    assert len(result.busy_seconds) == len(result.waiting_seconds) == launch.size
+    assert all(0 < busy < result.seconds for busy in result.busy_seconds)
+
+
 def test_the_ranks_slow_a_train_that_is_held_into_a_restriction():
     real_launch()
     # U waits 50 s behind T, and then loses 50 s more. The connection holds V as long.
