@@ -15,3 +15,11 @@ class Method(StrEnum):
     def is_rule(self) -> bool:
         """It makes one plan, for the undivided railway, and searches no further."""
         return self not in (Method.LEARNING, Method.CLASSIC)
+
+
+class Speeds(StrEnum):
+    FIXED = "fixed"
+    SINGLE = "single"
+    """The orders are chosen once, and speeds are updated until no overlap is left."""
+    ITERATIVE = "iterative"
+    """The orders are chosen again after each update."""

@@ -18,6 +18,22 @@ class Deadlock:
 
 
 @dataclass(frozen=True)
+class Horizon:
+    """What it took to plan in windows or with variable speeds."""
+
+    windows: int = 0
+    steps_back: int = 0
+    speed_updates: int = 0
+    searches: int = 0
+    """The updates that made the plan worse than when it was chosen, and so led to a new search."""
+    trains: int = 0
+    pairs: int = 0
+    """Both are summed over the windows."""
+    fixed_pairs: int = 0
+    """Those of the pairs that an earlier window had decided."""
+
+
+@dataclass(frozen=True)
 class Progress:
     """The plan is optimal when `value` equals `bound`; none exists when `deadlock` is set."""
 
@@ -29,3 +45,4 @@ class Progress:
     stuck: Deadlock | None = None
     """Where a published method last found no way on. That proves nothing."""
     branches: int = 0
+    horizon: Horizon | None = None

@@ -6,13 +6,13 @@ from operator import mul
 
 import numpy as np
 
-from coordinator.methods import Method
-from coordinator.progress import Deadlock, Progress
+from coordinator.methods import Method, Speeds
+from coordinator.progress import Deadlock, Horizon, Progress
 from coordinator.rounds import Rounds
 from scenarios.division import Division
 from scenarios.plan import Plan
 from scenarios.problem import Costs, Ints, Objective, Problem
-from scenarios.routes import earliest_starts
+from scenarios.routes import starts_alone
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +33,8 @@ class Task:
     method: Method = Method.LEARNING
     static_implications: bool = True
     """Only the published methods can do without."""
+    speeds: Speeds = Speeds.FIXED
+    window: int | None = None
 
 
 def objective_costs(problem: Problem, objective: Objective) -> Costs:
@@ -40,8 +42,21 @@ def objective_costs(problem: Problem, objective: Objective) -> Costs:
     costs = problem.costs
     if objective is Objective.TOTAL_DELAY:
         return costs
-    due = np.maximum(costs.threshold, earliest_starts(problem)[costs.operation])
+    due = np.maximum(costs.threshold, starts_alone(problem)[costs.operation])
     return Costs(costs.operation, due, np.ones_like(due), np.zeros_like(due))
+
+
+def value_of(problem: Problem, objective: Objective, costs: Costs, plan: Plan) -> int:
+    """`costs` are the objective's. The plan may leave trains out."""
+    start = np.full(problem.operation_count, -1)
+    start[plan.operation] = plan.time
+    lateness = start[costs.operation] - costs.threshold
+    if objective is Objective.MAX_DELAY:
+        return int(lateness.max(initial=0))
+    due = lateness >= 0
+    # Python's integers, because a slope times a lateness may pass 64 bits.
+    slopes: int = sum(map(mul, costs.slope[due].tolist(), lateness[due].tolist()))
+    return slopes + int(costs.step[due].sum())
 
 
 def areas_of(problem: Problem, division: Division, sections: tuple[str, ...]) -> tuple[str, ...]:
@@ -95,17 +110,11 @@ class Standings:
     def note_obstacle(self, stuck: Deadlock) -> None:
         self._progress = replace(self._progress, stuck=stuck)
 
+    def note_horizon(self, horizon: Horizon) -> None:
+        self._progress = replace(self._progress, horizon=horizon)
+
     def count_branches(self, count: int) -> None:
         self._progress = replace(self._progress, branches=self._progress.branches + count)
 
     def value_of(self, plan: Plan) -> int:
-        costs = self.costs
-        start = np.full(self._task.problem.operation_count, -1)
-        start[plan.operation] = plan.time
-        lateness = start[costs.operation] - costs.threshold
-        if self._task.objective is Objective.MAX_DELAY:
-            return int(lateness.max(initial=0))
-        due = lateness >= 0
-        # Python's integers, because a slope times a lateness may pass 64 bits.
-        slopes: int = sum(map(mul, costs.slope[due].tolist(), lateness[due].tolist()))
-        return slopes + int(costs.step[due].sum())
+        return value_of(self._task.problem, self._task.objective, self.costs, plan)

@@ -19,7 +19,7 @@ from alternative_graph.graph import (
 )
 from scenarios.plan import Plan
 from scenarios.problem import NO_LIMIT, Ints, Problem
-from scenarios.routes import earliest_starts
+from scenarios.routes import starts_alone
 
 NO_NODE = -1
 
@@ -66,7 +66,7 @@ def _nodes(problem: Problem, routes: Ints, node_of: Ints, forever: Ints) -> Node
     earliest[node] = operations.earliest[routes]
     deadline[node] = operations.latest[routes]
     measured = problem.costs.operation
-    due_there = np.maximum(problem.costs.threshold, earliest_starts(problem)[measured])
+    due_there = np.maximum(problem.costs.threshold, starts_alone(problem)[measured])
     visited = node_of[measured] != NO_NODE
     np.minimum.at(due, node_of[measured][visited], due_there[visited])
 

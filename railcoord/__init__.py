@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from cluster.checks import Check
     from cluster.errors import RunError
-    from coordinator.progress import Deadlock
+    from coordinator.progress import Deadlock, Horizon
     from railcoord.diagnosis import Diagnosis, doctor
     from railcoord.exporting import Export, export
     from railcoord.generating import Generated, generate
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from railcoord.verification import Verification, verify
     from scenarios.conflicts import Conflict
     from scenarios.errors import InputError
-    from scenarios.plan import Plan
+    from scenarios.plan import Plan, Profile
     from scenarios.plan_record import Milestone
     from scenarios.problem import Objective, Problem
     from scenarios.route_changes import RouteChange
@@ -36,12 +36,14 @@ __all__ = [
     "Diagnosis",
     "Export",
     "Generated",
+    "Horizon",
     "InputError",
     "Inspection",
     "Milestone",
     "Objective",
     "Plan",
     "Problem",
+    "Profile",
     "Progress",
     "Report",
     "Result",
@@ -63,7 +65,7 @@ __all__ = [
 _HOMES = {
     "cluster.checks": ("Check",),
     "cluster.errors": ("RunError",),
-    "coordinator.progress": ("Deadlock",),
+    "coordinator.progress": ("Deadlock", "Horizon"),
     "railcoord.diagnosis": ("Diagnosis", "doctor"),
     "railcoord.exporting": ("Export", "export"),
     "railcoord.generating": ("Generated", "generate"),
@@ -75,7 +77,7 @@ _HOMES = {
     "railcoord.verification": ("Verification", "verify"),
     "scenarios.conflicts": ("Conflict",),
     "scenarios.errors": ("InputError",),
-    "scenarios.plan": ("Plan",),
+    "scenarios.plan": ("Plan", "Profile"),
     "scenarios.plan_record": ("Milestone",),
     "scenarios.route_changes": ("RouteChange",),
     "scenarios.problem": ("Objective", "Problem"),

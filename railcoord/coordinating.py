@@ -7,7 +7,7 @@ import numpy as np
 from cluster.job import Job
 from cluster.placement import busy_seconds
 from cluster.startup import must_compile
-from coordinator.methods import Method
+from coordinator.methods import Method, Speeds
 from coordinator.progress import Progress as Step
 from coordinator.rounds import Rounds
 from coordinator.task import Task
@@ -16,7 +16,7 @@ from railcoord.clock import Clock
 from railcoord.keeper import PlanKeeper
 from railcoord.options import Options
 from railcoord.outputs import Outputs
-from railcoord.reading import Source, files_among, is_stream, read
+from railcoord.reading import Source, files_among, is_stream, place_of, read
 from railcoord.result import OnProgress, Progress, Result, Stage, Status
 from railcoord.signals import StopFlag, interrupt
 from railcoord.splitting import split
@@ -98,6 +98,8 @@ def coordinate(
         parallel_seconds=seconds - link.workload.waited + link.workload.longest,
         imposed=len(imposed),
         clashing_rows=clashing,
+        speeds=task.speeds.value,
+        horizon=step.horizon,
     )
 
 
@@ -107,6 +109,9 @@ def _task(source: Source, binding: Binding, options: Options, ranks: int, clock:
     start = options.start if options.start_from is None else read_start(problem, options.start_from)
     if start is not None and not np.isin(start.operation, range(problem.operation_count)).all():
         raise InputError("the plan to start from has operations that the problem does not have")
+    if options.speeds is not Speeds.FIXED and problem.description is None:
+        cause = "speeds need a scenario; a DISPLIB problem has no lengths or signals"
+        raise InputError(f"{place_of(source)}{cause}")
     method = options.method
     own_objective = Objective.MAX_DELAY if method is Method.CLASSIC else problem.objective
     return Task(
@@ -121,6 +126,8 @@ def _task(source: Source, binding: Binding, options: Options, ranks: int, clock:
         seconds_left=clock.seconds_left,
         method=method,
         static_implications=options.static_implications,
+        speeds=options.speeds,
+        window=options.window,
     )
 
 
@@ -157,6 +164,7 @@ def _get_ready(
 def _status(step: Step) -> Status:
     if step.deadlock is not None:
         return Status.INFEASIBLE
-    if step.value is None:
+    if step.plan is None:
         return Status.UNKNOWN
-    return Status.OPTIMAL if step.value == step.bound else Status.FEASIBLE
+    is_proven = step.value == step.bound and step.plan.profiles is None
+    return Status.OPTIMAL if is_proven else Status.FEASIBLE

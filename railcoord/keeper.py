@@ -75,8 +75,7 @@ class PlanKeeper:
                 f"internal error: the search gives a plan {self._objective} {value}, "
                 f"but the checker {checked}"
             )
-        record = SearchRecord.of(
-            self._objective, self._routes_fixed, self._areas, tuple(self.history), self._imposed
-        )
+        search = self._objective, self._routes_fixed, self._areas, tuple(self.history)
+        record = SearchRecord.of(*search, self._imposed, plan.profiles is not None)
         self._outputs.write(self._problem, plan, verdict, record)
         self.plan, self.verdict, self._recorded = plan, verdict, len(self.history)

@@ -60,9 +60,8 @@ def solve_on_new_ranks(
         result = solve_on_new_ranks(problem, quiet, ranks, stop, report)
         if result.plan is not None:
             imposed = read_constraints(options.impose, problem)
-            record = SearchRecord.of(
-                result.objective, result.routes_fixed, result.areas, result.history, imposed
-            )
+            search = result.objective, result.routes_fixed, result.areas, result.history
+            record = SearchRecord.of(*search, imposed, result.plan.profiles is not None)
             outputs.write(problem, result.plan, check(problem, result.plan), record)
         return result
     with tempfile.TemporaryDirectory(prefix="railcoord-") as folder:

@@ -5,11 +5,11 @@ import numbers
 import operator
 from dataclasses import dataclass
 
-from coordinator.methods import Method
+from coordinator.methods import Method, Speeds
 from railcoord.splitting import DEFAULT_DIVISION, DivisionChoice
 from scenarios.errors import InputError
 from scenarios.plan import Plan
-from scenarios.problem import Objective
+from scenarios.problem import MAX_SECONDS, Objective
 from scenarios.sheets import Sheet
 
 MAX_RANKS = 4096
@@ -37,6 +37,8 @@ class Options:
     static_implications: bool = True
     division: DivisionChoice = DEFAULT_DIVISION
     impose: Sheet | None = None
+    speeds: Speeds = Speeds.FIXED
+    window: int | None = None
 
     @property
     def tables(self) -> list[str]:
@@ -57,6 +59,20 @@ def checked_method(method: str) -> Method:
     if method not in METHODS:
         raise InputError(f"the method must be one of {', '.join(METHODS)}, not {method!r}")
     return Method(method)
+
+
+def checked_speeds(speeds: str) -> Speeds:
+    if speeds not in tuple(Speeds):
+        raise InputError(f"speeds must be one of {', '.join(Speeds)}, not {speeds!r}")
+    return Speeds(speeds)
+
+
+def checked_window(seconds: float | None) -> int | None:
+    if seconds is None:
+        return None
+    if not isinstance(seconds, numbers.Real) or not 1 <= seconds <= MAX_SECONDS:
+        raise InputError(f"the window must be from 1 to {MAX_SECONDS:,} seconds, not {seconds!r}")
+    return math.ceil(seconds)
 
 
 def check_fit(options: Options) -> None:

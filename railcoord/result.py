@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
 
-from coordinator.progress import Deadlock
+from coordinator.progress import Deadlock, Horizon
 from scenarios.plan import Plan
 from scenarios.plan_record import Milestone
 from scenarios.problem import Objective
@@ -80,3 +80,6 @@ class Result:
     """How many rows the user has imposed. Status and bound hold under them."""
     clashing_rows: tuple[str, ...] = ()
     """The imposed rows that leave the deadlock's trains no plan, each with its file and line."""
+    speeds: str = "fixed"
+    horizon: Horizon | None = None
+    """With windows or variable speeds."""

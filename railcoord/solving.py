@@ -26,6 +26,8 @@ def solve(
     *,
     objective: Objective | str | None = None,
     method: str = "learning",
+    speeds: str = "fixed",
+    window: float | None = None,
     areas: int | None = None,
     ranks: int | None = None,
     time_limit: float = 30.0,
@@ -51,7 +53,9 @@ def solve(
     but `learning` keeps the routes, and can run without `static_implications`.
 
     `division` is a CSV file that gives each section its area, or "auto" for the automatic split.
-    `impose` is a CSV file of orders and time windows that the plan has to keep.
+    `impose` is a CSV file of orders and time windows that the plan has to keep. `speeds` of
+    "single" or "iterative" give a scenario's trains speed profiles. With `window`, intervals of so
+    many seconds are planned one after another.
 
     Raises `InputError` for bad input or options, and `RunError` if the run fails.
     """
@@ -71,6 +75,8 @@ def solve(
         static_implications=bool(static_implications),
         division=DivisionChoice.of(division),
         impose=sheet_of(impose),
+        speeds=valid.checked_speeds(speeds),
+        window=valid.checked_window(window),
     )
     valid.check_fit(options)
     ranks = valid.checked_count("ranks", ranks, valid.MAX_RANKS)

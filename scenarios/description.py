@@ -47,6 +47,17 @@ class Call:
 
 
 @dataclass(frozen=True)
+class Vehicle:
+    """A class of train, in the units of the scenario file."""
+
+    length: float = 100
+    top_speed: float = 120
+    acceleration: float = 0.6
+    braking: float = 0.6
+    fast: bool = False
+
+
+@dataclass(frozen=True)
 class Service:
     """One run of a train."""
 
@@ -57,6 +68,7 @@ class Service:
     """The rank of the route that recovery gave it: 0 is its default."""
     overdue: bool = False
     """It should have left by now but has no position, so it starts from its first stop."""
+    vehicle: Vehicle = Vehicle()
 
 
 @dataclass(frozen=True)
@@ -115,3 +127,9 @@ class Description:
     """The scenario's own areas come first."""
     delays: tuple[Delay, ...]
     """Those from a delays file, which a plan has to remember."""
+    speed_limit: NDArray[np.int64]
+    """Metres an hour, for an operation that a restriction or a given running time slows; else 0."""
+    setup_given: NDArray[np.int64]
+    """1 for an operation whose release is given, and so does not depend on its speed."""
+    setup_margin: int
+    """The part of each computed release that follows the clearing."""

@@ -36,11 +36,12 @@ class SearchRecord:
         areas: int,
         history: tuple[Milestone, ...],
         imposed: tuple[Constraint, ...] = (),
+        has_profiles: bool = False,
     ) -> "SearchRecord":
-        """The last milestone is the plan's own."""
+        """The last milestone is the plan's own. No plan with speed profiles is called optimal."""
         value, bound = history[-1].value, history[-1].bound
         assert value is not None
-        status = "optimal" if value == bound else "feasible"
+        status = "optimal" if value == bound and not has_profiles else "feasible"
         return SearchRecord(objective, status, value, bound, routes_fixed, areas, history, imposed)
 
 

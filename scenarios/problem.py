@@ -102,6 +102,8 @@ class Problem:
     objective: Objective = Objective.TOTAL_DELAY
     description: Description | None = None
     """Only a scenario has one."""
+    alone: Ints | None = None
+    """In a part of a problem: when each operation could start in the whole, with no traffic."""
 
     @property
     def train_count(self) -> int:

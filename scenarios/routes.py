@@ -34,6 +34,11 @@ def earliest_starts(problem: Problem) -> Ints:
     return starts_on_routes(problem, np.arange(problem.operation_count))
 
 
+def starts_alone(problem: Problem) -> Ints:
+    """From when each operation's delay counts as consecutive."""
+    return earliest_starts(problem) if problem.alone is None else problem.alone
+
+
 def starts_on_routes(problem: Problem, routes: Ints) -> Ints:
     """The earliest start of each operation of `routes`, with every train on its route there."""
     operations = problem.operations

@@ -82,6 +82,7 @@ def without_choices(problem: Problem, delays: Costs) -> Problem:
             new_number[links.before[linked]], new_number[links.after[linked]], links.lag[linked]
         ),
         description=None,
+        alone=None if problem.alone is None else 0 * source,
     )
 
 

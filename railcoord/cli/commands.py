@@ -10,7 +10,7 @@ import click
 import railcoord
 from cluster.environment import current_launch
 from cluster.startup import claim_process
-from coordinator.methods import Method
+from coordinator.methods import Method, Speeds
 from railcoord.cli import summaries
 from railcoord.cli.generate import generate
 from railcoord.cli.report import report
@@ -87,6 +87,15 @@ commands.add_command(report)
     "--static-implications/--no-static-implications",
     default=True,
     help="Classic and the rules can run without them.",
+)
+@click.option(
+    "--speeds",
+    type=click.Choice([speeds.value for speeds in Speeds]),
+    default="fixed",
+    help="Give trains speed profiles: single keeps the orders, iterative chooses them again.",
+)
+@click.option(
+    "--window", type=float, metavar="SECONDS", help="Plan intervals of this length in cascade."
 )
 def solve(file: str, as_json: bool, **options: Any) -> ExitCode:
     """Find the best plan for the problem in FILE."""

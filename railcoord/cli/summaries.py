@@ -4,7 +4,7 @@ import json
 from dataclasses import asdict, fields
 from typing import TYPE_CHECKING
 
-from coordinator.methods import Method
+from coordinator.methods import Method, Speeds
 from railcoord.cli.text import counted, gap, named, table
 
 if TYPE_CHECKING:
@@ -47,6 +47,12 @@ def solve_summary(result: "Result", outputs: list[str | None]) -> list[str]:
     if result.imposed:
         scope = "status and bound hold under " + ("it" if result.imposed == 1 else "them")
         rows.append(("imposed", f"{counted(result.imposed, 'row')}: {scope}"))
+    if (horizon := result.horizon) is not None:
+        steps = f", {counted(horizon.steps_back, 'step')} back" if horizon.steps_back else ""
+        rows.append(("horizon", counted(horizon.windows, "window") + steps))
+        if result.speeds != Speeds.FIXED:
+            updates = counted(horizon.speed_updates, "update")
+            rows.append(("speeds", f"{result.speeds}, {updates}; the bound is that of fixed speeds"))
     if result.plan is not None:
         files = " and ".join(filter(None, outputs))
         saved = f"written to {files}" if files else "not saved: give -o to keep it"

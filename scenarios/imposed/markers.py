@@ -39,7 +39,7 @@ class Marked:
 
     def strip(self, plan: Plan) -> Plan:
         operation = self._old_number[plan.operation]
-        return Plan(operation[operation != MARKER], plan.time[operation != MARKER])
+        return Plan(operation[operation != MARKER], plan.time[operation != MARKER], plan.profiles)
 
     def mark(self, plan: Plan) -> Plan:
         """A plan of the original, which need not be feasible or complete."""
@@ -66,7 +66,9 @@ class Marked:
         if named is not None:
             sections = np.where(self._behind == NOWHERE, NOWHERE, named.section[self._behind])
             section, call = np.insert(named.section, at, sections), np.insert(named.call, at, NOWHERE)
-            named = replace(named, section=section, call=call)
+            given = np.insert(named.setup_given, at, named.setup_given[self._behind])
+            limit = np.insert(named.speed_limit, at, 0)
+            named = replace(named, section=section, call=call, speed_limit=limit, setup_given=given)
         return replace(
             problem,
             first_operation=operations.train.searchsorted(np.arange(problem.train_count + 1)),

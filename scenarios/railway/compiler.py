@@ -17,12 +17,13 @@ from scenarios.railway.assembly import Assembly, column
 from scenarios.railway.costs import delay_costs
 from scenarios.railway.disturbances import disturb_runs, periods, respelled_rows
 from scenarios.railway.format import Scenario
-from scenarios.railway.journeys import lead_time
+from scenarios.railway.journeys import lead_time, setup_margin
 from scenarios.railway.links import link_lags
 from scenarios.railway.network import Network
 from scenarios.railway.obstacles import Obstacles
 from scenarios.railway.positions import place_runs
 from scenarios.railway.recovery import recover
+from scenarios.railway.running import vehicle_of
 from scenarios.railway.timetable import Run, Timetable
 
 
@@ -42,7 +43,8 @@ def compile_scenario(scenario: Scenario, delays: Sequence[Delay] = ()) -> Proble
         journeys = recover(run, obstacles, timetable.now)
         assembly.add_train([journey.steps for journey in journeys])
         overdue = run.position is None and run.departure(0) + run.delay < timetable.now
-        services.append(Service(run.kind, run.train.priority, journeys[0].rank, overdue))
+        vehicle = vehicle_of(run.passages[0].kind)
+        services.append(Service(run.kind, run.train.priority, journeys[0].rank, overdue, vehicle))
     stand_ins = obstacles.trains()
     for _, steps in stand_ins:
         assembly.add_train([steps])
@@ -75,6 +77,9 @@ def compile_scenario(scenario: Scenario, delays: Sequence[Delay] = ()) -> Proble
             lead_time=lead_time(scenario.signalling),
             divisions=named_divisions(scenario, network, touching, obstacles.section_of),
             delays=tuple(delays),
+            speed_limit=column([step.speed_limit for step in assembly.steps]),
+            setup_given=column([step.setup_given for step in assembly.steps]),
+            setup_margin=setup_margin(scenario.signalling),
         ),
     )
     if problem.operation_count > MAX_OPERATIONS:

@@ -34,6 +34,18 @@ class Step(NamedTuple):
     fixed: bool = False
     """It starts at `earliest` exactly."""
     holds: tuple[Hold, ...] = ()
+    speed_limit: int = 0
+    setup_given: bool = False
+    """Both as `Description` has them."""
+
+
+class _Times(NamedTuple):
+    """For each section of a route."""
+
+    running: list[int]
+    release: list[int]
+    speed_limit: list[int]
+    setup_given: list[bool]
 
 
 ENTRY = Step(fixed=True)
@@ -68,10 +80,10 @@ class Passage:
         route: Route,
         halts: Sequence[bool],
     ) -> None:
-        self._network, self._signalling, self._kind, self._given = network, signalling, kind, given
+        self._network, self._signalling, self.kind, self._given = network, signalling, kind, given
         self.route, self._halts_by_call = route, halts
         self._halts = {at for at, halt in zip(route.calls, halts, strict=True) if halt}
-        self._times: dict[frozenset[Restriction], tuple[list[int], list[int]]] = {}
+        self._times: dict[frozenset[Restriction], _Times] = {}
 
     @property
     def size(self) -> int:
@@ -83,12 +95,12 @@ class Passage:
         """The same passage over other platforms."""
         sections = tuple(instead.get(section, section) for section in self.route.sections)
         route, halts = Route(sections, self.route.calls), self._halts_by_call
-        return Passage(self._network, self._signalling, self._kind, self._given, route, halts)
+        return Passage(self._network, self._signalling, self.kind, self._given, route, halts)
 
     def claimed_ahead(self, position: int) -> list[int]:
         """What a fast train holds besides the section at this position, unless it halts there."""
         sections, blocked_from = self.route.sections, self._network.blocked_from
-        if not self._kind.fast or position in self._halts or position + 1 == len(sections):
+        if not self.kind.fast or position in self._halts or position + 1 == len(sections):
             return []
         here = blocked_from(sections[position])
         return [each for each in blocked_from(sections[position + 1]) if each not in here]
@@ -102,7 +114,7 @@ class Passage:
         """From the first call to the exit. The first step has no earliest time yet."""
         if slowed not in self._times:
             self._times[slowed] = self._running_and_release(slowed)
-        running, release = self._times[slowed]
+        running, release, limit, given = self._times[slowed]
         call_at = {position: call for call, position in enumerate(self.route.calls)}
         steps, not_before = [], 0
         for position, section in enumerate(self.route.sections):
@@ -116,15 +128,17 @@ class Passage:
                     for each in restrictions
                     if section in each.permits and each not in slowed
                 )
-                run = Step(section, NOWHERE, running[position], not_before, False, holds + permits)
-                steps.append(run)
+                timing = running[position], not_before, False
+                driving = limit[position], given[position]
+                steps.append(Step(section, NOWHERE, *timing, holds + permits, *driving))
                 not_before = 0
             if (call := call_at.get(position)) is not None:
-                steps.append(Step(section, call, visits[call].dwell, holds=holds))
+                dwell = visits[call].dwell
+                steps.append(Step(section, call, dwell, holds=holds, setup_given=given[position]))
                 not_before = visits[call].not_before
         return [*steps, Step(earliest=not_before)]
 
-    def _running_and_release(self, slowed: frozenset[Restriction]) -> tuple[list[int], list[int]]:
+    def _running_and_release(self, slowed: frozenset[Restriction]) -> _Times:
         numbers = self.route.sections
         sections = [self._network.sections[number] for number in numbers]
         temporary = [
@@ -138,17 +152,25 @@ class Passage:
             min(section.speed, limit) for section, limit in zip(sections, temporary, strict=True)
         ]
         lengths = [section.length for section in sections]
-        running, clearing = run_along(self._kind, lengths, limits, self._halts)
-        margin = lead_time(self._signalling) + self._signalling.release
-        release = [seconds + margin for seconds in clearing]
+        running, clearing = run_along(self.kind, lengths, limits, self._halts)
+        release = [seconds + setup_margin(self._signalling) for seconds in clearing]
+        times = _Times(running, release, [0] * len(numbers), [False] * len(numbers))
         for position, number in enumerate(numbers):
+            limit = limits[position]
             for given in (self._network.given_times[number], self._given.get(number)):
                 if given is not None and given.running is not None:
                     restricted = math.ceil(lengths[position] / (temporary[position] * KMH))
                     running[position] = max(given.running, restricted)
+                    limit = min(limits[position], lengths[position] / max(given.running, 1) / KMH)
                 if given is not None and given.setup is not None:
-                    release[position] = given.setup
-        return running, release
+                    release[position], times.setup_given[position] = given.setup, True
+            if limit < sections[position].speed:
+                times.speed_limit[position] = max(1, int(1000 * limit + 1e-6))
+        return times
+
+
+def setup_margin(signalling: written.Signalling) -> int:
+    return lead_time(signalling) + signalling.release
 
 
 def lead_time(signalling: written.Signalling) -> int:

@@ -5,18 +5,15 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Sequence
 from functools import lru_cache
 from itertools import accumulate, pairwise
-from typing import NamedTuple
 
+from scenarios.description import Vehicle
 from scenarios.railway.format import TrainClass
 
 KMH = 1 / 3.6
 
 
-class _Vehicle(NamedTuple):
-    length: float
-    top_speed: float
-    acceleration: float
-    braking: float
+def vehicle_of(train: TrainClass) -> Vehicle:
+    return Vehicle(train.length, train.top_speed, train.acceleration, train.braking, train.fast)
 
 
 def run_along(
@@ -27,24 +24,17 @@ def run_along(
     The train starts at the far end of the first section, and halts at the far end of the sections
     `halts`. It keeps each limit, in km/h, until its rear has passed.
     """
-    vehicle = _Vehicle(train.length, train.top_speed, train.acceleration, train.braking)
+    vehicle = vehicle_of(train)
     running, clearing = _run_along(vehicle, tuple(lengths), tuple(limits), frozenset(halts))
     return running.copy(), clearing.copy()
 
 
 @lru_cache(maxsize=64)  # Routes that differ only in their platforms mostly take the same times.
 def _run_along(
-    train: _Vehicle, lengths: tuple[float, ...], limits: tuple[float, ...], halts: frozenset[int]
+    train: Vehicle, lengths: tuple[float, ...], limits: tuple[float, ...], halts: frozenset[int]
 ) -> tuple[list[int], list[int]]:
     ends = list(accumulate(lengths[1:], initial=0.0))
-    marks = sorted({*ends, *(end + train.length for end in ends)})
-    caps = []
-    for near, far in pairwise(marks):
-        front = (near + far) / 2
-        last = min(bisect_left(ends, front), len(ends) - 1)
-        covered = limits[min(bisect_right(ends, front - train.length), last) : last + 1]
-        caps.append(min(train.top_speed, *covered) * KMH)
-
+    marks, caps = speed_caps(train, lengths, limits)
     speeds = [min(around) for around in pairwise([caps[0], *caps, caps[-1]])]
     mark_of = {mark: index for index, mark in enumerate(marks)}
     for section in halts:
@@ -69,7 +59,23 @@ def _run_along(
     return running, clearing
 
 
-def _duration(train: _Vehicle, gap: float, first: float, last: float, cap: float) -> float:
+@lru_cache(maxsize=256)
+def speed_caps(
+    train: Vehicle, lengths: tuple[float, ...], limits: tuple[float, ...]
+) -> tuple[list[float], list[float]]:
+    """The places where its front or rear changes section, and its metres a second in between."""
+    ends = list(accumulate(lengths[1:], initial=0.0))
+    marks = sorted({*ends, *(end + train.length for end in ends)})
+    caps = []
+    for near, far in pairwise(marks):
+        front = (near + far) / 2
+        last = min(bisect_left(ends, front), len(ends) - 1)
+        covered = limits[min(bisect_right(ends, front - train.length), last) : last + 1]
+        caps.append(min(train.top_speed, *covered) * KMH)
+    return marks, caps
+
+
+def _duration(train: Vehicle, gap: float, first: float, last: float, cap: float) -> float:
     """Accelerate from `first`, cruise at `cap` if there is room, and brake to `last`."""
     up, down = train.acceleration, train.braking
     peak = min(cap, math.sqrt((2 * up * down * gap + down * first**2 + up * last**2) / (up + down)))

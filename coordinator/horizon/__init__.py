@@ -1,0 +1,1 @@
+"""Long horizons, as consecutive windows in cascade (D'Ariano and Pranzo 2009, Section 4)."""

@@ -1,0 +1,217 @@
+"""Plans one window after another, and lets the trains run up to each cut.
+
+At fixed speeds they run as planned. Otherwise `Traffic` drives them, and with iterative speeds what
+is left is planned again after each update.
+"""
+
+import math
+from bisect import bisect_right
+from collections.abc import Generator, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from alternative_graph.graph import Flags
+from coordinator.deadlock import find_deadlock
+from coordinator.horizon.commitment import Commitment, Overrun
+from coordinator.horizon.forecast import Forecast
+from coordinator.horizon.part import Part, remaining_part
+from coordinator.horizon.part_search import Effort, search_part
+from coordinator.horizon.playback import Playback
+from coordinator.horizon.windows import Windows
+from coordinator.methods import Speeds
+from coordinator.progress import Horizon, Progress
+from coordinator.rounds import Rounds, StopRequested
+from coordinator.speeds.traffic import Traffic
+from coordinator.task import Standings, Task
+from coordinator.whole_graph import build_whole_graph
+from scenarios.plan import Plan
+from scenarios.problem import Links, Objective, Problem, no_rows
+from scenarios.routes import earliest_starts
+
+ROUNDS_AN_HOUR = 20
+"""Of search for a window's first plan under variable speeds, where it only sets the course."""
+
+SHORT_ROUNDS = 10
+"""After an update, and for the bound of one window."""
+
+PATIENCE = 3.0
+"""A window without a plan gets this many times its effort before the cascade steps back."""
+
+
+class Cascade:
+    _part: Part
+    _forecast: Forecast
+
+    def __init__(self, task: Task, rounds: Rounds, standings: Standings) -> None:
+        self._task, self._rounds, self._standings = task, rounds, standings
+        # The work limit holds for each window, as the last one needs a plan as much as the first.
+        self._work_limit, rounds.limit = rounds.limit, None
+        self._true = self._problem = replace(task.problem, alone=earliest_starts(task.problem))
+        self._windows = Windows(self._problem, task.window)
+        self._course: Playback | Traffic = Playback(task.problem)
+        if task.speeds is not Speeds.FIXED and task.problem.description is not None:
+            self._course = Traffic(task.problem, task.problem.description)
+        self._on_offer = np.full(task.problem.operation_count, task.reroutes)
+        self._on_offer[task.routes] = True
+        self._guide = task.start or Plan(no_rows(), no_rows())
+        self._seconds, self._horizon = task.seconds_left(), Horizon()
+        self._first_bound, self._bounded = 0, np.zeros(task.problem.train_count, np.bool_)
+
+    def run(self) -> Iterator[None]:
+        windows, index = self._windows, 0
+        while index < len(windows.ends):
+            if not (yield from self._plan_window(index)):
+                if index == 0:
+                    return
+                del windows.ends[index - 1]
+                index = self._step_back(int(windows.ends[index - 2]) if index > 1 else 0)
+                continue
+            try:
+                yield from self._run_window(index)
+                index += 1
+            except Overrun as overrun:
+                self._problem = amended(self._problem, overrun)
+                index = self._step_back(0)
+        self._standings.offer(plan := self._course.plan())
+        yield
+        yield from self._bound_later_windows(plan)
+
+    def _step_back(self, time: int) -> int:
+        """Returns the window to go on with."""
+        index = bisect_right(self._windows.ends, time) if self._course.rewind(time) else 0
+        fresh = self._horizon if index else Horizon()
+        self._note(replace(fresh, windows=index, steps_back=self._horizon.steps_back + 1))
+        return index
+
+    def _plan_window(self, index: int) -> Generator[None, None, bool]:
+        task, trains = self._task, self._windows.trains(index)
+        part = remaining_part(self._problem, self._course.state, self._operations_of(trains))
+        guide = part.from_whole(self._guide)
+        found = yield from search_part(task, self._rounds, part, self._effort(index, part), guide)
+        if index == 0:
+            self._learn_from_first(trains, found)
+        if found.plan is None:
+            return False
+        self._follow(part, found.plan)
+        pairs, fixed_pairs = self._forecast.pair_counts()
+        running = self._problem.operations.train[part.operations[part.problem.first_operation[:-1]]]
+        horizon = self._horizon
+        self._note(
+            replace(
+                horizon,
+                windows=index + 1,
+                trains=horizon.trains + int((running < task.problem.service_count).sum()),
+                pairs=horizon.pairs + pairs,
+                fixed_pairs=horizon.fixed_pairs + fixed_pairs,
+            )
+        )
+        return True
+
+    def _effort(self, index: int, part: Part) -> Effort:
+        task, rounds = self._task, self._work_limit
+        seconds = task.seconds_left() / (len(self._windows.ends) - index)
+        patience = PATIENCE if index else math.inf
+        if task.speeds is Speeds.FIXED:
+            return Effort(0.8 * seconds, rounds, patience)
+        if rounds is None:
+            held = part.problem.operations.earliest[part.problem.uses.operation]
+            hours = np.ptp(held[held > 0]) / 3600 if (held > 0).any() else 0
+            rounds = math.ceil(ROUNDS_AN_HOUR * max(1.0, hours))
+        return Effort(0.4 * seconds, rounds, patience)
+
+    def _learn_from_first(self, trains: Flags, found: Progress) -> None:
+        """With nothing committed and nothing amended, the window is a relaxation of the whole."""
+        task, standings = self._task, self._standings
+        if found.plan is None and (obstacle := found.stuck or found.deadlock):
+            standings.note_obstacle(obstacle)
+        if self._problem is not self._true:
+            return
+        self._first_bound, self._bounded = found.bound, trains
+        standings.raise_bound(found.bound)
+        if found.deadlock is not None:
+            stuck = np.flatnonzero(np.isin(task.problem.train_names, found.deadlock.trains))
+            whole = build_whole_graph(task.problem, task.routes).graph
+            standings.refute(find_deadlock(task.problem, whole, self._rounds.should_stop, stuck))
+
+    def _run_window(self, index: int) -> Iterator[None]:
+        ends = self._windows.ends
+        for _ in self._course.advance(ends[index]):
+            self._note(replace(self._horizon, speed_updates=self._horizon.speed_updates + 1))
+            # Short of time, the trains run on in their present order, which always gives a plan.
+            reserve = self._seconds * (0.1 + 0.5 * (1 - (index + 1) / len(ends)))
+            if self._task.speeds is Speeds.ITERATIVE and self._task.seconds_left() > reserve:
+                try:
+                    yield from self._reschedule(self._task.seconds_left() - reserve)
+                except StopRequested:
+                    if index + 1 < len(ends):
+                        raise
+            yield
+
+    def _reschedule(self, seconds: float) -> Iterator[None]:
+        """On the present routes. A plan that is as good as when it was chosen needs no search."""
+        state, forecast = self._course.state, self._forecast
+        forecast.retime(state)
+        if forecast.value == forecast.first_value or self._rounds.should_stop():
+            return
+        plan = self._part.to_whole(forecast.plan)
+        allowed = np.zeros(self._problem.operation_count, np.bool_)
+        allowed[plan.operation] = True
+        part = self._part = remaining_part(self._problem, state, allowed)
+        forecast = self._forecast = Forecast(part, part.from_whole(plan), self._task.objective)
+        incumbent = None if forecast.value is None else forecast.plan
+        effort = Effort(seconds / 10, SHORT_ROUNDS)
+        found = yield from search_part(self._task, self._rounds, part, effort, None, incumbent)
+        self._note(replace(self._horizon, searches=self._horizon.searches + 1))
+        if found.plan is not None and found.plan is not incumbent:
+            self._follow(part, found.plan)
+
+    def _follow(self, part: Part, plan: Plan) -> None:
+        self._part, self._forecast = part, Forecast(part, plan, self._task.objective)
+        self._course.adopt(whole := part.to_whole(plan))
+        train = self._problem.operations.train
+        others = self._guide.take(~np.isin(train[self._guide.operation], train[whole.operation]))
+        self._guide = Plan.merged(whole, others)
+
+    def _bound_later_windows(self, plan: Plan) -> Iterator[None]:
+        """The trains that each window adds, with no other traffic but the closures."""
+        task, standings, windows = self._task, self._standings, self._windows
+        is_max, bound = task.objective is Objective.MAX_DELAY, self._first_bound
+        for index in range(1, len(windows.ends)):
+            trains = windows.trains(index) & ~self._bounded
+            self._bounded = self._bounded | trains
+            trains[task.problem.service_count :] = True
+            allowed = self._operations_of(trains)
+            own = plan.take(allowed[plan.operation])
+            if standings.value_of(own) <= (bound if is_max else 0):
+                continue
+            part = remaining_part(self._true, Commitment.none(self._true), allowed)
+            effort = Effort(task.seconds_left() / (len(windows.ends) - index), SHORT_ROUNDS)
+            found = yield from search_part(task, self._rounds, part, effort, part.from_whole(own))
+            bound = max(bound, found.bound) if is_max else bound + found.bound
+            standings.raise_bound(bound)
+
+    def _operations_of(self, trains: Flags) -> Flags:
+        allowed: Flags = self._on_offer & trains[self._problem.operations.train]
+        return allowed
+
+    def _note(self, horizon: Horizon) -> None:
+        self._horizon = horizon
+        self._standings.note_horizon(horizon)
+
+
+def amended(problem: Problem, overrun: Overrun) -> Problem:
+    """A problem whose plans avoid this overrun: its cause goes behind, or it is planned sooner.
+
+    Either can happen only so often, so the cascade ends.
+    """
+    if behind := overrun.in_the_way:
+        links, count = problem.links, len(behind)
+        before = np.append(links.before, [overrun.operation] * count)
+        return replace(
+            problem,
+            links=Links(before, np.append(links.after, behind), np.append(links.lag, [0] * count)),
+        )
+    latest = problem.operations.latest.copy()
+    latest[overrun.operation] -= overrun.seconds
+    return replace(problem, operations=replace(problem.operations, latest=latest))

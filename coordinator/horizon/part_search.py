@@ -1,0 +1,70 @@
+"""Runs the task's own search on one part, for a share of the effort."""
+
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import dataclass, replace
+
+from coordinator.horizon.part import Part
+from coordinator.progress import Progress
+from coordinator.rounds import Rounds
+from coordinator.searches import search_for
+from coordinator.task import Standings, Task
+from scenarios.division import share_borders
+from scenarios.plan import Plan
+from scenarios.routes import first_routes, has_route_choices
+
+
+@dataclass(frozen=True)
+class Effort:
+    seconds: float
+    rounds: int | None = None
+    """For each area. They pace the search where they are given, so that it repeats."""
+    patience: float = 1.0
+    """The factor on both while there is no plan."""
+
+
+def search_part(
+    task: Task,
+    rounds: Rounds,
+    part: Part,
+    effort: Effort,
+    guide: Plan | None = None,
+    incumbent: Plan | None = None,
+) -> Generator[None, None, Progress]:
+    """Both plans are the part's: `guide` need not fit or be complete, but `incumbent` must."""
+    problem, division, first_round = part.problem, task.division, rounds.count
+    routes, began = first_routes(problem), task.seconds_left()
+    if division.areas > 1:
+        shared = share_borders(problem, routes, division.owner, division.areas)
+        division = replace(shared, names=division.names)
+
+    def clock_share() -> float:
+        return (began - task.seconds_left()) / max(effort.seconds, 1e-9)
+
+    def share() -> float:
+        if effort.rounds is None:
+            return clock_share()
+        return (rounds.count - first_round) / (effort.rounds * division.areas)
+
+    is_warm = not task.method.is_rule
+    own = replace(
+        task,
+        problem=problem,
+        routes=routes,
+        reroutes=has_route_choices(problem),
+        division=division,
+        start=guide if is_warm and guide is not None and len(guide.time) else None,
+        seconds_left=lambda: 1 - share(),
+    )
+    standings = Standings(own, rounds)
+    if is_warm and incumbent is not None:
+        standings.offer(incumbent)
+    with closing(search_for(own, rounds, standings)) as search:
+        for _ in search:
+            most = effort.patience if standings.progress.plan is None else 1.0
+            # A rule has nothing to show until it is through.
+            if max(share() * is_warm, clock_share()) >= most:
+                break
+            yield
+    rounds.drain()
+    return standings.progress

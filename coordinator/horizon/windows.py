@@ -1,0 +1,42 @@
+"""Where the horizon is cut, and which trains each window looks at."""
+
+import math
+
+import numpy as np
+
+from alternative_graph.graph import Flags
+from scenarios.problem import NO_LIMIT, Ints, Problem
+
+LOOK_AHEAD = 0.5
+"""Of a window's length. Trains that start that soon after its end are planned with it."""
+
+
+class Windows:
+    def __init__(self, problem: Problem, length: int | None) -> None:
+        self._start, self._look_ahead = _starts(problem), LOOK_AHEAD * (length or 0)
+        self.ends: list[float] = [math.inf]
+        starts = self._start[: problem.service_count]
+        if length is not None and len(starts):
+            # A cut after which no new train comes into view would change nothing.
+            sighted = ((starts - starts.min() - self._look_ahead) // length).astype(np.int64)
+            before = np.unique(np.maximum(sighted, 0))[:-1]
+            self.ends[:0] = (starts.min() + length * (before + 1)).tolist()
+
+    def trains(self, index: int) -> Flags:
+        """Those in view, including all that earlier windows had."""
+        in_view: Flags = self._start < self.ends[index] + self._look_ahead
+        return in_view
+
+
+def _starts(problem: Problem) -> Ints:
+    """When each train first needs a resource, or a train that waits for it does."""
+    assert problem.alone is not None
+    train, holding = problem.operations.train, problem.uses.operation
+    start = np.full(problem.train_count, NO_LIMIT)
+    np.minimum.at(start, train[holding], problem.alone[holding])
+    start[start == NO_LIMIT] = start.min(initial=NO_LIMIT) % NO_LIMIT
+    start[problem.service_count :] = -1  # closures, which any train may run into
+    awaited, waiting = train[problem.links.before], train[problem.links.after]
+    while (start[awaited] > start[waiting]).any():
+        np.minimum.at(start, awaited, start[waiting])
+    return start

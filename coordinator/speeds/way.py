@@ -1,0 +1,65 @@
+"""A train's route as its driver sees it: a row of signals, with speed limits in between."""
+
+from dataclasses import dataclass
+from itertools import accumulate
+
+from coordinator.speeds.motion import Limits
+from scenarios.description import NOWHERE, Description, Vehicle
+from scenarios.problem import Problem
+from scenarios.railway.running import speed_caps
+
+Move = tuple[int, ...]
+"""Operations that start together: one, after any markers that stand for it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Way:
+    """Signal k stands at the far end of the route's section k, and place 0 is at signal 0."""
+
+    moves: list[Move]
+    signal: list[int]
+    """At which each move starts. One more entry, past the last signal, follows the last move."""
+    places: list[float]
+    halts: list[bool]
+    """Of each signal."""
+    limits: Limits
+
+    def leaves_section(self, move: int) -> bool:
+        return self.signal[move + 1] > self.signal[move]
+
+
+class Ways:
+    def __init__(self, problem: Problem, named: Description) -> None:
+        self._named, self._duration = named, problem.operations.duration
+        links, train = problem.links, problem.operations.train
+        self._markers = set(links.after[train[links.before] == train[links.after]].tolist())
+
+    def along(self, route: list[int], vehicle: Vehicle) -> Way:
+        named = self._named
+        moves: list[Move] = []
+        signal: list[int] = []
+        lengths: list[float] = []
+        speeds: list[float] = []
+        halts: list[bool] = []
+        here, waiting = NOWHERE, []
+        columns = (named.section, named.call, named.speed_limit, self._duration)
+        rows = zip(route, *(column[route].tolist() for column in columns), strict=True)
+        for operation, section, call, limit, duration in rows:
+            waiting.append(operation)
+            if operation in self._markers:
+                continue
+            moves.append(tuple(waiting))
+            signal.append(max(0, len(lengths) - 1))
+            waiting = []
+            if section not in (here, NOWHERE):
+                here, own = section, named.sections[section]
+                lengths.append(own.length)
+                speeds.append(limit / 1000 or own.speed)
+                halts.append(False)
+            if call != NOWHERE:
+                halts[-1] = named.calls[call].stops or duration > 0
+        if not lengths:  # a closure, which stands for a train but goes nowhere
+            return Way(moves, [*signal, 0], [0.0], [True], Limits((), ()))
+        places = list(accumulate(lengths[1:], initial=0.0))
+        limits = Limits(*speed_caps(vehicle, tuple(lengths), tuple(speeds)))
+        return Way(moves, [*signal, len(places)], places, halts, limits)
