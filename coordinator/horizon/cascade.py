@@ -205,8 +205,9 @@ def amended(problem: Problem, overrun: Overrun) -> Problem:
 
     Either can happen only so often, so the cascade ends.
     """
-    if behind := overrun.in_the_way:
-        links, count = problem.links, len(behind)
+    links = problem.links
+    if behind := sorted({*overrun.in_the_way} - {*links.after[links.before == overrun.operation]}):
+        count = len(behind)
         before = np.append(links.before, [overrun.operation] * count)
         return replace(
             problem,

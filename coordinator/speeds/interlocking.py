@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from coordinator.horizon.commitment import NOT_YET, Commitment, Overrun
-from coordinator.speeds.way import Move
+from coordinator.speeds.way import Move, ties_a_marker
 from scenarios.problem import Ints, Problem
 
 
@@ -22,7 +22,7 @@ class Interlocking:
         self._resource, self._release = uses.resource.tolist(), uses.release.tolist()
         self._earliest, self._latest = operations.earliest.tolist(), operations.latest.tolist()
         self._links_into: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
-        for link in np.flatnonzero(operations.train[links.before] != operations.train[links.after]):
+        for link in np.flatnonzero(~ties_a_marker(problem)):
             self._links_into[int(links.after[link])].append((links.before[link], links.lag[link]))
         self._is_planned = np.zeros(problem.operation_count, np.bool_)
         self._queue: list[int] = []

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from itertools import accumulate
 
+from alternative_graph.graph import Flags
 from coordinator.speeds.motion import Limits
 from scenarios.description import NOWHERE, Description, Vehicle
 from scenarios.problem import Problem
@@ -28,11 +29,17 @@ class Way:
         return self.signal[move + 1] > self.signal[move]
 
 
+def ties_a_marker(problem: Problem) -> Flags:
+    """The links that lead back along one train, so that two of its operations start together."""
+    links, train = problem.links, problem.operations.train
+    ties: Flags = (train[links.before] == train[links.after]) & (links.before > links.after)
+    return ties
+
+
 class Ways:
     def __init__(self, problem: Problem, named: Description) -> None:
         self._named, self._duration = named, problem.operations.duration
-        links, train = problem.links, problem.operations.train
-        self._markers = set(links.after[train[links.before] == train[links.after]].tolist())
+        self._markers = set(problem.links.after[ties_a_marker(problem)].tolist())
 
     def along(self, route: list[int], vehicle: Vehicle) -> Way:
         named = self._named
