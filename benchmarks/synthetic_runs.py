@@ -100,10 +100,10 @@ def plan_fault(
     with tempfile.TemporaryDirectory() as folder:
         railcoord.export(problem, result.plan, output=folder)
         files = [Path(folder, name) for name in ("problem.json", "solution.json")]
-        return _outside_fault([*checker, *map(str, files)], result.value)
+        return outside_fault([*checker, *map(str, files)], result.value)
 
 
-def _outside_fault(command: list[str], value: int | None) -> str:
+def outside_fault(command: list[str], value: int | None) -> str:
     """A checker that prints a JSON object with `max_delay` must agree on that too."""
     outside = subprocess.run(command, capture_output=True, text=True)
     if outside.returncode:

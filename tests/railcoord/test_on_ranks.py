@@ -7,7 +7,7 @@ import pytest
 import railcoord
 from tests.cluster.ranks import real_launch
 from tests.railways import random_line
-from tests.scenarios.railway.lines import compiled, line, period, train
+from tests.scenarios.railway.lines import EXAMPLES, compiled, line, period, train
 
 pytestmark = pytest.mark.mpi
 
@@ -28,6 +28,14 @@ def test_the_published_coordinator_runs_on_ranks_and_each_reports_its_time(examp
     assert result.bound <= 320 <= result.value == railcoord.verify(example, result.plan).max_delay
     assert len(result.busy_seconds) == len(result.waiting_seconds) == launch.size
     assert all(0 < busy < result.seconds for busy in result.busy_seconds)
+
+
+def test_the_ranks_plan_windows_and_speeds():
+    real_launch()
+    scenario = EXAMPLES / "coast-line.yaml"
+    result = railcoord.solve(scenario, speeds="iterative", window=1800, areas=2)
+    assert result.horizon.speed_updates > 0
+    assert railcoord.verify(scenario, result.plan).max_delay == result.value
 
 
 def test_the_ranks_slow_a_train_that_is_held_into_a_restriction():

@@ -1,0 +1,126 @@
+from dataclasses import replace
+from random import Random
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import railcoord
+from coordinator.horizon.forecast import Forecast
+from coordinator.horizon.part import remaining_part
+from coordinator.speeds.traffic import Traffic
+from scenarios.checker import check
+from scenarios.problem import Objective
+from scenarios.routes import earliest_starts
+from tests.brute_force import least_cost
+from tests.problems import as_problem, displib, operation, train
+from tests.railways import random_division, random_line, random_problem, search_steps
+from tests.scenarios.railway.lines import EIGHT, clock, compiled
+
+seeds, objectives = st.integers(0, 2**32), st.sampled_from(Objective)
+
+
+def cascaded(problem, objective, window, areas=1):
+    division = random_division(Random(0), problem, areas)
+    options = {"objective": objective, "reroutes": True, "round_limit": 30, "window": window}
+    last = search_steps(problem, division, **options)[-1]
+    if last.plan is not None:
+        verdict = check(problem, last.plan)
+        value = verdict.max_delay if objective is Objective.MAX_DELAY else verdict.total_delay
+        assert (verdict.violations, value) == ((), last.value)
+    return last
+
+
+@settings(max_examples=400)
+@given(seeds, objectives, st.integers(1, 6), st.integers(1, 2))
+def test_windows_give_a_plan_wherever_one_exists_and_a_valid_bound(seed, objective, window, areas):
+    problem = random_problem(Random(seed), route_choices=True)
+    last, optimum = cascaded(problem, objective, window, areas), least_cost(problem, objective)
+    assert (last.plan is None, last.deadlock is not None) == (optimum is None,) * 2
+    assert optimum is None or last.bound <= optimum <= last.value
+
+
+@settings(max_examples=8)
+@given(seeds, objectives)
+def test_a_busy_line_is_planned_in_many_windows(seed, objective):
+    problem = random_line(Random(seed), trains=14, stations=4, route_choices=True, standing=0)
+    last = cascaded(problem, objective, 8)
+    assert last.horizon.windows > 3
+    assert last.horizon.steps_back == 0
+
+
+def test_the_cascade_steps_back_where_a_window_blocks_a_train_that_it_did_not_see():
+    # Train 0 would hold the section from 0 to 100, but train 1 must have it at 50.
+    trains = train(operation(100, "a")), train(operation(10, "a", start_lb=50, start_ub=50))
+    last = cascaded(as_problem(displib(*trains)), Objective.MAX_DELAY, 10)
+    assert (last.value, last.bound, last.horizon.steps_back) == (60, 60, 1)
+
+
+def test_the_bounds_of_the_windows_add_up():
+    # Twice, two trains want one section at once for 10 s. Each is due out at 0.
+    trains = [train(operation(10, "a", start_lb=start)) for start in (0, 0, 100, 100)]
+    last = cascaded(as_problem(displib(*trains)), Objective.TOTAL_DELAY, 20)
+    assert (last.value, last.bound, last.horizon.windows) == (260, 260, 2)
+
+
+TAU = 600
+
+
+def four_trains():
+    """After D'Ariano and Pranzo (2009), Section 4.3, with a layout that fits their text.
+
+    A and B share sections 4 to 7, and B spans the cut. C, the rolling stock of A, shares 4 and 5
+    with B. D makes the other four pairs. A section takes 50 s, and a train stops within one.
+    """
+
+    def run(start, *sections):
+        return {"stops": [{"at": sections[0], "pass": clock(start)}, sections[-1]]}
+
+    trains = {"A": run(0, 1, 7), "B": run(TAU - 20, 2, 7), "C": run(TAU, 3, 9), "D": run(TAU, 10, 7)}
+    trains["D"]["via"] = [9, 8, 6]
+    return compiled(
+        {
+            "railcoord": 1,
+            "sections": {str(number): {"length": 1000, "speed": 72} for number in range(1, 11)},
+            "joins": [[1, 4, 5, 6, 7], [2, 4], [3, 4], [5, 8, 9], [10, 9], [8, 6]],
+            "trains": trains,
+            "links": [{"kind": "turn", "from": "A", "to": "C", "time": 420}],
+        }
+    )
+
+
+def test_the_papers_four_trains_hand_over_a_precedence_and_a_turn():
+    problem = four_trains()
+    problem = replace(problem, alone=earliest_starts(problem))
+    trains = problem.operations.train
+    traffic = Traffic(problem, problem.description)
+    first = remaining_part(problem, traffic.state, trains < 2)
+    assert railcoord.inspect(first.problem).pairs == 4
+    traffic.adopt(first.to_whole(railcoord.solve(first.problem).plan))
+    list(traffic.advance(EIGHT + TAU))
+
+    second = remaining_part(problem, traffic.state, trains >= 0)
+    part = second.problem
+    assert part.train_names == ("B", "C", "D")
+    # B is on section 4, and too close to 5 to give it up.
+    held = part.uses.resource[part.uses.operation == 0]
+    assert {part.resource_names[each] for each in held} == {"4", "5"}
+    plan = railcoord.solve(part).plan
+    assert Forecast(second, plan, Objective.MAX_DELAY).pair_counts() == (6, 2)
+    # A left at 200 s, so its stock is back 20 s after C is due to come in.
+    assert part.operations.earliest[part.first_operation[1] + 2] == EIGHT + TAU + 20
+
+    traffic.adopt(second.to_whole(plan))
+    list(traffic.advance(np.inf))
+    joined = traffic.plan()
+    assert check(problem, joined).feasible
+    assert set(joined.profiles[1].speeds[:2]) == {20}
+
+
+@pytest.mark.parametrize("speeds", ["fixed", "single", "iterative"])
+def test_the_papers_four_trains_lose_nothing_to_the_windows(speeds):
+    whole, cut = (railcoord.solve(four_trains(), speeds=speeds, window=w) for w in (None, TAU / 2))
+    assert (whole.horizon is None) == (speeds == "fixed")
+    assert cut.horizon.windows == 2
+    assert cut.value == whole.value

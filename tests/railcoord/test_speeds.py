@@ -1,0 +1,45 @@
+"""Speeds and windows, as a user meets them."""
+
+import json
+
+import pytest
+
+from tests.scenarios.railway.lines import EXAMPLES
+
+COAST_LINE = str(EXAMPLES / "coast-line.yaml")
+
+
+def test_a_plan_with_speeds_is_stored_verified_and_never_called_optimal(run, tmp_path):
+    plan = tmp_path / "plan.json"
+    flags = ["--speeds", "iterative", "--window", 1800, "--areas", 2, "-o", plan]
+    code, out, _ = run("solve", COAST_LINE, *flags, "--json")
+    summary = json.loads(out)
+    assert (code, summary["status"], summary["speeds"]) == (0, "feasible", "iterative")
+    assert summary["horizon"]["windows"] > 1
+    assert summary["horizon"]["speed_updates"] > 0
+    assert json.loads(plan.read_text())["search"]["status"] == "feasible"
+    assert json.loads(run("verify", COAST_LINE, plan, "--json")[1])["max_delay"] == summary["value"]
+
+
+def test_the_summary_gives_the_number_of_updates(run):
+    assert " update" in run("solve", COAST_LINE, "--speeds", "single", "--method", "fcfs")[1]
+
+
+def test_a_displib_problem_takes_windows_but_no_speeds(run, meeting):
+    assert json.loads(run("solve", meeting, "--window", 5, "--json")[1])["status"] == "optimal"
+    code, _, err = run("solve", meeting, "--speeds", "single")
+    assert code == 2
+    assert "meeting.json: speeds need a scenario" in err
+
+
+def test_a_deadlock_is_proven_in_windows_too(run, deadlock):
+    code, _, err = run("solve", deadlock, "--window", 5)
+    assert code == 3
+    assert "trains 0 and 1" in err
+
+
+@pytest.mark.parametrize("window", ["0", "-5", "nan", "inf"])
+def test_a_senseless_window_is_refused(run, meeting, window):
+    code, _, err = run("solve", meeting, "--window", window)
+    assert code == 2
+    assert "the window must be" in err
