@@ -8,6 +8,7 @@ from operator import mul
 import numpy as np
 
 from scenarios.description import NOWHERE
+from scenarios.physics.checker import broken_physics
 from scenarios.plan import Plan
 from scenarios.problem import NO_LIMIT, Ints, Problem
 from scenarios.railway.clock import format_clock
@@ -27,12 +28,14 @@ class Verdict:
 
 
 def check(problem: Problem, plan: Plan) -> Verdict:
-    """Check every rule, and give both objectives of a plan that keeps them."""
+    """Check every rule, also of any speed profiles, and give both objectives if all are kept."""
     # Each stage means something only once the stages before it have passed.
     if violations := _first_few(_malformed_events(problem, plan)):
         return Verdict(False, None, None, violations)
     run = _Run(problem, plan)
     if violations := _first_few(run.broken_routes()) or _first_few(run.broken_timing()):
+        return Verdict(False, None, None, violations)
+    if violations := _first_few(broken_physics(problem, plan)):
         return Verdict(False, None, None, violations)
     return Verdict(True, *run.delays(), ())
 
