@@ -48,6 +48,8 @@ def export(
     for path, data in paths.items():
         write_atomically(path, data)
     warnings = _losses(problem)
+    if plan is not None and stored.plan.profiles is not None:
+        warnings.append("DISPLIB holds no speed profiles: solution.json has only the events")
     if plan is None and Path(output, "solution.json").exists():
         warnings.append("the solution.json in that folder is from before, and may no longer fit")
     return Export(tuple(map(str, paths)), tuple(warnings))

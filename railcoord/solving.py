@@ -2,6 +2,7 @@
 
 import os
 from contextlib import suppress
+from dataclasses import replace
 
 from cluster.environment import current_launch
 from cluster.errors import RunError
@@ -67,7 +68,7 @@ def solve(
         output=_text(output),
         timetable=_text(timetable),
         delays=_text(delays),
-        start=start_from if isinstance(start_from, Plan) else None,
+        start=replace(start_from, profiles=None) if isinstance(start_from, Plan) else None,
         start_from=None if isinstance(start_from, Plan) else _text(start_from),
         keep_routes=bool(keep_routes),
         work_limit=valid.checked_count("rounds", work_limit, 2**62),

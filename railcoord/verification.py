@@ -1,6 +1,6 @@
 """`verify`: the plan checker, on files."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from railcoord.reading import Source, read_plan, sheet_of
 from scenarios.checker import Verdict, check
@@ -16,6 +16,8 @@ class Verification(Verdict):
     """The total delay that the plan's file states. A wrong one is no violation."""
     imposed: int = 0
     """How many imposed rows the plan was to keep as well."""
+    speeds_replayed: bool = False
+    """The plan has speed profiles, and events sound enough for them to be checked."""
 
 
 def verify(
@@ -32,9 +34,14 @@ def verify(
     problem, stored = read_plan(source, plan, delays=delays)
     imposed = read_constraints(sheet_of(impose), problem)
     verdict = check(problem, stored.plan)
+    replayed = stored.plan.profiles is not None and problem.description is not None
+    if replayed and not verdict.feasible:
+        replayed = check(problem, replace(stored.plan, profiles=None)).feasible
     if stored.misstatements:
         verdict = Verdict(False, None, None, stored.misstatements)
     if verdict.feasible and (broken := broken_constraints(problem, stored.plan, imposed)):
         verdict = Verdict(False, None, None, broken)
     stated = stored.stated_total_delay
-    return Verification(**vars(verdict), stated_total_delay=stated, imposed=len(imposed))
+    return Verification(
+        **vars(verdict), stated_total_delay=stated, imposed=len(imposed), speeds_replayed=replayed
+    )

@@ -43,9 +43,9 @@ def read_with_plan(source: Problem | FilePath, path: FilePath) -> tuple[Problem,
             raise InputError(f"{path}: this is a scenario, but a plan is expected here")
         return problem, StoredPlan(*displib.parse_solution(path, data, problem))
 
-    from scenarios.railway import plan_file
+    from scenarios.railway import plan_file, plan_format
 
-    stored = plan_file.parse_plan(path, data)
+    stored = plan_format.parse_plan(path, data)
     delays = plan_file.remembered_delays(path, stored) or None
     problem = source if isinstance(source, Problem) else read_problem(source, delays)
     return problem, plan_file.decode_plan(path, stored, problem, _description_for(path, problem))
@@ -57,9 +57,9 @@ def read_start(problem: Problem, path: FilePath) -> Plan:
     if not _SCENARIO_PLAN_KEY.search(data):
         return displib.parse_solution(path, data, problem)[0]
 
-    from scenarios.railway import plan_file
+    from scenarios.railway import plan_file, plan_format
 
-    stored = plan_file.parse_plan(path, data)
+    stored = plan_format.parse_plan(path, data)
     return plan_file.salvage_plan(path, stored, problem, _description_for(path, problem))
 
 

@@ -142,11 +142,14 @@ def _why_no_plan_exists(deadlock: "Deadlock", routes_fixed: bool) -> str:
 
 def verify_summary(verdict: "Verification") -> list[str]:
     if not verdict.feasible:
-        return ["The plan is not feasible:", *(f"  {each}" for each in verdict.violations)]
+        replayed = " (its speed profiles were replayed)" if verdict.speeds_replayed else ""
+        return [f"The plan is not feasible{replayed}:", *(f"  {each}" for each in verdict.violations)]
     total = f"{verdict.total_delay}"
     if verdict.stated_total_delay not in (None, verdict.total_delay):
         total += f" (the file states {verdict.stated_total_delay})"
     rows = [("max delay", f"{verdict.max_delay} s"), ("total delay", total)]
+    if verdict.speeds_replayed:
+        rows.append(("speeds", "replayed: every train keeps its limits and obeys its signals"))
     kept = f", and keeps the {counted(verdict.imposed, 'imposed row')}" if verdict.imposed else ""
     return [f"The plan is feasible{kept}.", *table(rows)]
 
