@@ -143,7 +143,8 @@ def _why_no_plan_exists(deadlock: "Deadlock", routes_fixed: bool) -> str:
 def verify_summary(verdict: "Verification") -> list[str]:
     if not verdict.feasible:
         replayed = " (its speed profiles were replayed)" if verdict.speeds_replayed else ""
-        return [f"The plan is not feasible{replayed}:", *(f"  {each}" for each in verdict.violations)]
+        heading = f"The plan is not feasible{replayed}:"
+        return [heading, *(f"  {each}" for each in verdict.violations)]
     total = f"{verdict.total_delay}"
     if verdict.stated_total_delay not in (None, verdict.total_delay):
         total += f" (the file states {verdict.stated_total_delay})"

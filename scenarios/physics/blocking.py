@@ -13,7 +13,7 @@ from scenarios.problem import Ints, Problem
 
 
 class Blocking:
-    """A resource's uses queue in the order of the events, and a turn is one train's stretch of that.
+    """A resource's uses queue in the order of the events. A turn is one train's stretch of that.
 
     A turn waits only for the one before it, which has itself waited for all earlier ones.
     """

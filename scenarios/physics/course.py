@@ -41,7 +41,7 @@ class Course:
         return len(self.signals) > 1 or not self.halts[0]
 
     def section_name(self, position: int | np.integer) -> str:
-        return self.named.sections[self.sections[position]].name
+        return self.named.sections[int(self.sections[position])].name
 
     def signal_name(self, signal: int | np.integer) -> str:
         return f"the signal at the end of {self.section_name(signal)}"

@@ -25,9 +25,9 @@ def wrong_distances(trip: Trip) -> Iterator[str]:
     if not len(wrong):
         drift = excess.cumsum()
         for piece in (abs(drift) > tolerances.METRES + rounding.cumsum()).nonzero()[0][:1].tolist():
-            metres = motion.metres[piece + 1]
+            metres, seconds = motion.metres[piece + 1], motion.seconds[piece + 1]
             yield (
-                f"{trip.course.who(metres, motion.seconds[piece + 1])} has come {number(metres)} m, "
+                f"{trip.course.who(metres, seconds)} has come {number(metres)} m, "
                 f"but its speeds give {number(metres - drift[piece])} m"
             )
 
@@ -35,7 +35,10 @@ def wrong_distances(trip: Trip) -> Iterator[str]:
 def excessive_rates(trip: Trip) -> Iterator[str]:
     motion, vehicle = trip.motion, trip.course.vehicle
     elapsed = motion.seconds - motion.seconds[0]
-    for verb, sign, rate in (("accelerates", 1, vehicle.acceleration), ("brakes", -1, vehicle.braking)):
+    for verb, sign, rate in (
+        ("accelerates", 1, vehicle.acceleration),
+        ("brakes", -1, vehicle.braking),
+    ):
         # Against every earlier point, so that many short pieces cannot each use the tolerance.
         lead = sign * motion.speeds - rate * elapsed
         gained = lead - np.minimum.accumulate(lead)

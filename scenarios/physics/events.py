@@ -48,8 +48,8 @@ def late_events(problem: Problem, trip: Trip) -> Iterator[str]:
     ready = course.times[steps - 1] + problem.operations.duration[course.operations[steps - 1]]
     latest = np.maximum(np.ceil(trip.passed[signals] + tolerances.SECONDS), ready)
     for late in ((course.times[steps] > latest) & ~course.halts[signals]).nonzero()[0]:
-        signal = signals[late]
+        signal, time = signals[late], course.times[steps[late]]
         yield (
             f"{course.who(course.signals[signal], trip.passed[signal])} passes the signal, so its "
-            f"event there is due by {clock(latest[late])}, not at {clock(course.times[steps[late]])}"
+            f"event there is due by {clock(latest[late])}, not at {clock(time)}"
         )

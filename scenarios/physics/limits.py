@@ -42,7 +42,8 @@ class Limits:
         top_speed, point = course.vehicle.top_speed * KMH, motion.speeds.argmax()
         if motion.speeds[point] > top_speed + tolerances.SPEED:
             who = course.who(motion.metres[point], motion.seconds[point])
-            yield f"{who} runs at {kmh(motion.speeds[point])}, above its top speed of {kmh(top_speed)}"
+            runs = f"runs at {kmh(motion.speeds[point])}"
+            yield f"{who} {runs}, above its top speed of {kmh(top_speed)}"
 
         limits, (starts, ends) = self.along(course), _covering(course)
         too_fast = motion.top_speeds(starts, ends) > limits * KMH + tolerances.SPEED

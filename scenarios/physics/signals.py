@@ -83,7 +83,10 @@ class Signals:
         if not len(signals):
             return
         metres, speeds = trip.motion.at_seconds(red_until[signals])
-        needs, has = speeds * speeds / (2 * course.vehicle.braking), course.signals[signals] - metres
+        needs, has = (
+            speeds * speeds / (2 * course.vehicle.braking),
+            course.signals[signals] - metres,
+        )
         slack = tolerances.METRES + tolerances.ROUNDING * speeds / course.vehicle.braking
         for index in (needs > has + slack).nonzero()[0]:
             signal = signals[index]
@@ -105,7 +108,9 @@ class Signals:
         slowing = np.clip((squared - caution**2) / (2 * braking), 0, ends - starts)
         allowed = np.sqrt(np.maximum(squared - 2 * braking * slowing, caution**2))
         slowed = np.minimum(starts + slowing, ends)
-        for index in (trip.motion.top_speeds(slowed, ends) > allowed + tolerances.SPEED).nonzero()[0]:
+        for index in (trip.motion.top_speeds(slowed, ends) > allowed + tolerances.SPEED).nonzero()[
+            0
+        ]:
             signal = signals[index]
             metres, seconds, speed = trip.motion.fastest(slowed[index], ends[index])
             yield (

@@ -188,7 +188,9 @@ def _events(problem: Problem, named: Description, plan: Plan) -> list[EventEntry
     positions = operations - problem.first_operation[trains]
     columns = (plan.time[listed], trains, operations, positions)
     return [
-        EventEntry(format_clock(time), problem.train_names[train], *_label(named, operation), position)
+        EventEntry(
+            format_clock(time), problem.train_names[train], *_label(named, operation), position
+        )
         for time, train, operation, position in zip(
             *(each.tolist() for each in columns), strict=True
         )
