@@ -49,6 +49,8 @@ class Caps:
         self._leap = self._first_leap()
         self._just_below = False
         self._give_ups = 0
+        self._has_met = False
+        """Until then caps climb from the bound: a value from elsewhere may be far too high."""
 
     @property
     def infeasible(self) -> bool:
@@ -65,7 +67,7 @@ class Caps:
 
     def met(self, value: int) -> None:
         """A plan's own value is often the optimum already, so every other try is just below it."""
-        self.value = value
+        self.value, self._has_met = value, True
         self._just_below = not self._just_below
         self._move()
 
@@ -84,7 +86,7 @@ class Caps:
             self.patience *= 2
             self._leap = self._first_leap()
             self.cap = self.bound
-        elif self.value is None:
+        elif self.value is None or not self._has_met:
             self._leap = min(4 * self._leap, self.horizon)
             self._move()
         else:
@@ -95,8 +97,9 @@ class Caps:
         return max(FIRST_LEAP, self.bound // 20)
 
     def _move(self) -> None:
-        if self.value is None:
-            self.cap = min(self.bound + self._leap, self.horizon)
+        if self.value is None or not self._has_met:
+            top = self.horizon if self.value is None else self.value - 1
+            self.cap = min(self.bound + self._leap, top)
             self._leap += self._leap // 2
         elif self._just_below:
             self.cap = self.value - 1
