@@ -53,7 +53,7 @@ def over(*sections, seconds=10, start=0):
 
 @pytest.mark.parametrize("static", [True, False])
 def test_trains_in_one_direction_keep_their_order_on_adjacent_sections(static):
-    case = Case(over("a", "b"), over("a", "b"), static=static)
+    case = Case(over("a", "b"), over("a", "b"), static=static, cap=1000)
     case.impose("b", 1, 0)
     assert case.orders() == {("b", 1, 0)} | ({("a", 1, 0)} if static else set())
 
@@ -63,19 +63,19 @@ def single_track(**options):
 
 
 def test_an_opposing_train_that_is_first_at_its_far_end_is_first_before_that_too():
-    case = single_track()
+    case = single_track(cap=1000)
     case.impose("west", 1, 0)
     assert case.orders() == {("west", 1, 0), ("east", 1, 0)}
 
 
 def test_being_first_at_the_near_end_implies_nothing():
-    case = single_track()
+    case = single_track(cap=1000)
     case.impose("east", 1, 0)
     assert case.orders() == {("east", 1, 0)}
 
 
 def test_without_static_implications_only_trying_an_arc_shows_its_cycle():
-    case = single_track(static=False)
+    case = single_track(static=False, cap=1000)
     case.impose("west", 1, 0)
     assert case.orders() == {("west", 1, 0)}
     case.search.probe()
@@ -84,7 +84,7 @@ def test_without_static_implications_only_trying_an_arc_shows_its_cycle():
 
 def test_a_link_carries_a_static_implication_to_a_third_train():
     # Train 2 waits for train 0's exit. If 1 is before 0 on x, it has left y before 2 comes.
-    case = Case(over("x"), over("y", "z", "x"), over("y"), over("far", seconds=999), links=[(1, 6, 0)])
+    case = Case(over("x"), over("y", "z", "x"), over("y"), over("far", seconds=999), links=[(1, 6, 0)], cap=5000)
     assert case.orders() == set()
     case.impose("x", 1, 0)
     assert case.orders() == {("x", 1, 0), ("y", 1, 2)}
