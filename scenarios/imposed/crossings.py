@@ -43,7 +43,7 @@ class CrossingFinder:
         return Crossings(operations, rows[crosses & has_other_way])
 
     def soonest(self, train: str, section: str, event: Event) -> int | None:
-        """A time before which it cannot happen, even with no other traffic. None if it never can."""
+        """It cannot happen sooner, even with no other traffic. None if it is on no route."""
         found = self.find(train, section, event)
         starts = np.append(found.operations, self._problem.successors.successor[found.steps])
         return int(self._alone[starts].min()) if len(starts) else None

@@ -34,7 +34,7 @@ def read(tmp_path):
         "train,section,before,earliest\n0815,A-B/1,Süd,20:15\n",
         "\ufeffOrders\r\n\r\nEarliest (hh:mm);Train No.;Section;Goes before;Why\r\n"
         "20:15:00;815;a-b/1;SÜD;ice\r\n;;;;checked\r\n",
-        "train,border section,event,ahead of,not before,latest\n'0815,A-B/1,Entry,Süd,8:15:00 PM\n",
+        "train,border section,event,ahead of,not before,latest\n'0815,A-B/1,Entry,Süd,8:15 PM\n",
         "train\tsection\tbefore\tearliest\n0815\tA-B/1\tSüd\t20:15".encode("utf-16"),
         "train;section;before;earliest\n815,0;A-B/1;Süd;20:15".encode("cp1252"),
     ],
