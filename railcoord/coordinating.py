@@ -113,7 +113,9 @@ def _task(source: Source, binding: Binding, options: Options, ranks: int, clock:
         problem=binding.problem,
         objective=options.objective or own_objective,
         routes=routes if binding.problem is problem else first_routes(binding.problem),
-        reroutes=has_route_choices(problem) and not options.keep_routes and method is Method.LEARNING,
+        reroutes=has_route_choices(problem)
+        and not options.keep_routes
+        and method is Method.LEARNING,
         division=_division(source, problem, routes, options, ranks),
         searchers=max(1, ranks - 1),
         seed=options.seed,

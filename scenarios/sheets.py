@@ -208,7 +208,9 @@ def _named(cells: list[str], header: _Header, layout: Layout) -> dict[str, str]:
     for name, column in header.columns.items():
         cell = _cell(cells, column)
         # 0xA0 is the no-break space in the Windows code pages, and a letter in others.
-        named[name] = from_text(cell.replace("\udca0", " ").strip() if name in header.units else cell)
+        named[name] = from_text(
+            cell.replace("\udca0", " ").strip() if name in header.units else cell
+        )
     return named
 
 

@@ -115,7 +115,9 @@ def _why_rows_clash(deadlock: "Deadlock", routes_fixed: bool, rows: int) -> str:
     who, where = _who_and_where(deadlock)
     scope = " on the first routes" if routes_fixed else ""
     closed = f" and avoid closed {named('section', deadlock.closed)}" if deadlock.closed else ""
-    these, which = ("this imposed row", "it") if rows == 1 else ("these imposed rows", "at least one")
+    these, which = (
+        ("this imposed row", "it") if rows == 1 else ("these imposed rows", "at least one")
+    )
     through = f" run{where}{closed} and" if where else ""
     return f"no plan exists{scope}: {who} cannot{through} keep {these}. Change or remove {which}:"
 

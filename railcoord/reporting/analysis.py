@@ -31,7 +31,9 @@ def analyse(problem: Problem, plan: Plan, imposed: Sequence[Constraint] = ()) ->
     """The plan has passed the checker, and keeps `imposed`. It may come from any solver."""
     running = Running(problem, plan)
     # A DISPLIB problem has no timetable to set the plan against, only each train's run alone.
-    due = planned_starts(running.problem, running.route).tolist() if running.named else running.alone
+    due = (
+        planned_starts(running.problem, running.route).tolist() if running.named else running.alone
+    )
     waits = find_waits(running, due, imposed_waits(running, plan, imposed))
     arrivals = find_arrivals(running)
     chain = worst_chain(running, waits, arrivals)

@@ -26,4 +26,6 @@ def imposed_waits(running: Running, plan: Plan, imposed: Sequence[Constraint]) -
         if row.before is not None and (later := steps(row.before, row)):
             step, ahead = later[0], (running.train[last], last)
             if (free := free_at(running, step)) < (end := running.time[last]):
-                yield Wait(running.train[step], step, free, end, Cause.IMPOSED_ORDER, NOWHERE, *ahead)
+                yield Wait(
+                    running.train[step], step, free, end, Cause.IMPOSED_ORDER, NOWHERE, *ahead
+                )

@@ -84,7 +84,9 @@ def _with_links(problem: Problem, lags: dict[tuple[int, int], int]) -> Problem:
     old, named = problem.links, problem.description
     rows = np.array([(*ends, lag) for ends, lag in lags.items()], np.int64).reshape(-1, 3)
     before, after, lag = rows.T
-    links = Links(np.append(old.before, before), np.append(old.after, after), np.append(old.lag, lag))
+    links = Links(
+        np.append(old.before, before), np.append(old.after, after), np.append(old.lag, lag)
+    )
     if named is not None:
         named = replace(named, link_kinds=named.link_kinds + (LINK_KIND,) * len(lags))
     return replace(problem, links=links, description=named)

@@ -65,7 +65,10 @@ class Marked:
         )
         if named is not None:
             sections = np.where(self._behind == NOWHERE, NOWHERE, named.section[self._behind])
-            section, call = np.insert(named.section, at, sections), np.insert(named.call, at, NOWHERE)
+            section, call = (
+                np.insert(named.section, at, sections),
+                np.insert(named.call, at, NOWHERE),
+            )
             named = replace(named, section=section, call=call)
         return replace(
             problem,
