@@ -7,7 +7,7 @@ import pytest
 import railcoord
 from tests.cluster.ranks import real_launch
 from tests.railways import random_line
-from tests.scenarios.railway.lines import EXAMPLES, compiled, line, period, train
+from tests.scenarios.railway.lines import compiled, line, period, train
 
 pytestmark = pytest.mark.mpi
 
@@ -32,8 +32,9 @@ def test_the_published_coordinator_runs_on_ranks_and_each_reports_its_time(examp
 
 def test_the_ranks_plan_windows_and_speeds():
     real_launch()
-    scenario = EXAMPLES / "coast-line.yaml"
-    result = railcoord.solve(scenario, speeds="iterative", window=1800, areas=2)
+    scenario = compiled(line({name: train(300 * (name == "W")) for name in "TUVW"}))
+    result = railcoord.solve(scenario, speeds="iterative", window=100, areas=2)
+    assert result.horizon.windows == 2
     assert result.horizon.speed_updates > 0
     assert railcoord.verify(scenario, result.plan).max_delay == result.value
 

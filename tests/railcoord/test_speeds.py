@@ -10,15 +10,16 @@ COAST_LINE = str(EXAMPLES / "coast-line.yaml")
 
 
 def test_a_plan_with_speeds_is_stored_verified_and_never_called_optimal(run, tmp_path):
-    plan = tmp_path / "plan.json"
+    scenario, plan = tmp_path / "corridor.json", tmp_path / "plan.json"
+    run("generate", "corridor", "--case", 81, "--hours", 2, "-o", scenario)
     flags = ["--speeds", "iterative", "--window", 1800, "--areas", 2, "-o", plan]
-    code, out, _ = run("solve", COAST_LINE, *flags, "--json")
+    code, out, _ = run("solve", scenario, *flags, "--json")
     summary = json.loads(out)
     assert (code, summary["status"], summary["speeds"]) == (0, "feasible", "iterative")
     assert summary["horizon"]["windows"] > 1
     assert summary["horizon"]["speed_updates"] > 0
     assert json.loads(plan.read_text())["search"]["status"] == "feasible"
-    assert json.loads(run("verify", COAST_LINE, plan, "--json")[1])["max_delay"] == summary["value"]
+    assert json.loads(run("verify", scenario, plan, "--json")[1])["max_delay"] == summary["value"]
 
 
 def test_the_summary_gives_the_number_of_updates(run):

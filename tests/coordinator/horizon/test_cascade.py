@@ -106,7 +106,7 @@ def test_the_papers_four_trains_hand_over_a_precedence_and_a_turn():
     # B is on section 4, and too close to 5 to give it up.
     held = part.uses.resource[part.uses.operation == 0]
     assert {part.resource_names[each] for each in held} == {"4", "5"}
-    plan = railcoord.solve(part).plan
+    plan = railcoord.solve(replace(part, alone=None)).plan
     assert Forecast(second, plan, Objective.MAX_DELAY).pair_counts() == (6, 2)
     # A left at 200 s, so its stock is back 20 s after C is due to come in.
     assert part.operations.earliest[part.first_operation[1] + 2] == EIGHT + TAU + 20

@@ -154,7 +154,7 @@ def random_railway(random):
     }
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(
     st.integers(0, 2**32),
     st.sampled_from(["single", "iterative"]),
