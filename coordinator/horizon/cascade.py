@@ -13,20 +13,21 @@ import numpy as np
 
 from alternative_graph.graph import Flags
 from coordinator.deadlock import find_deadlock
+from coordinator.horizon.amendments import avoiding, with_approach
 from coordinator.horizon.commitment import Commitment, Overrun
 from coordinator.horizon.forecast import Forecast
 from coordinator.horizon.part import Part, remaining_part
 from coordinator.horizon.part_search import Effort, search_part
 from coordinator.horizon.playback import Playback
 from coordinator.horizon.windows import Windows
-from coordinator.methods import Speeds
+from coordinator.methods import Method, Speeds
 from coordinator.progress import Horizon, Progress
 from coordinator.rounds import Rounds, StopRequested
 from coordinator.speeds.traffic import Traffic
 from coordinator.task import Standings, Task
 from coordinator.whole_graph import build_whole_graph
 from scenarios.plan import Plan
-from scenarios.problem import Links, Objective, Problem, no_rows
+from scenarios.problem import Objective, no_rows
 from scenarios.routes import earliest_starts
 
 ROUNDS_AN_HOUR = 20
@@ -52,6 +53,7 @@ class Cascade:
         self._course: Playback | Traffic = Playback(task.problem)
         if task.speeds is not Speeds.FIXED and task.problem.description is not None:
             self._course = Traffic(task.problem, task.problem.description)
+        self._has_approach = task.speeds is not Speeds.FIXED and task.method is Method.LEARNING
         self._on_offer = np.full(task.problem.operation_count, task.reroutes)
         self._on_offer[task.routes] = True
         self._guide = task.start or Plan(no_rows(), no_rows())
@@ -62,6 +64,9 @@ class Cascade:
         windows, index = self._windows, 0
         while index < len(windows.ends):
             if not (yield from self._plan_window(index)):
+                if self._has_approach:
+                    self._has_approach = False  # a hard time limit may leave no room for it
+                    continue
                 if index == 0:
                     return
                 del windows.ends[index - 1]
@@ -71,11 +76,11 @@ class Cascade:
                 yield from self._run_window(index)
                 index += 1
             except Overrun as overrun:
-                self._problem = amended(self._problem, overrun)
+                self._problem = avoiding(self._problem, overrun)
                 index = self._step_back(0)
         self._standings.offer(plan := self._course.plan())
         yield
-        yield from self._bound_later_windows(plan)
+        yield from self._bound_windows(plan)
 
     def _step_back(self, time: int) -> int:
         """Returns the window to go on with."""
@@ -86,10 +91,10 @@ class Cascade:
 
     def _plan_window(self, index: int) -> Generator[None, None, bool]:
         task, trains = self._task, self._windows.trains(index)
-        part = remaining_part(self._problem, self._course.state, self._operations_of(trains))
+        part = self._remaining(self._operations_of(trains))
         guide = part.from_whole(self._guide)
         found = yield from search_part(task, self._rounds, part, self._effort(index, part), guide)
-        if index == 0:
+        if index == 0 and not self._has_approach:
             self._learn_from_first(trains, found)
         if found.plan is None:
             return False
@@ -111,7 +116,7 @@ class Cascade:
     def _effort(self, index: int, part: Part) -> Effort:
         task, rounds = self._task, self._work_limit
         seconds = task.seconds_left() / (len(self._windows.ends) - index)
-        patience = PATIENCE if index else math.inf
+        patience = PATIENCE if index or self._has_approach else math.inf
         if task.speeds is Speeds.FIXED:
             return Effort(0.8 * seconds, rounds, patience)
         if rounds is None:
@@ -150,14 +155,14 @@ class Cascade:
 
     def _reschedule(self, seconds: float) -> Iterator[None]:
         """On the present routes. A plan that is as good as when it was chosen needs no search."""
-        state, forecast = self._course.state, self._forecast
-        forecast.retime(state)
+        forecast = self._forecast
+        forecast.retime(self._course.state)
         if forecast.value == forecast.first_value or self._rounds.should_stop():
             return
         plan = self._part.to_whole(forecast.plan)
         allowed = np.zeros(self._problem.operation_count, np.bool_)
         allowed[plan.operation] = True
-        part = self._part = remaining_part(self._problem, state, allowed)
+        part = self._part = self._remaining(allowed)
         forecast = self._forecast = Forecast(part, part.from_whole(plan), self._task.objective)
         incumbent = None if forecast.value is None else forecast.plan
         effort = Effort(seconds / 10, SHORT_ROUNDS)
@@ -173,11 +178,11 @@ class Cascade:
         others = self._guide.take(~np.isin(train[self._guide.operation], train[whole.operation]))
         self._guide = Plan.merged(whole, others)
 
-    def _bound_later_windows(self, plan: Plan) -> Iterator[None]:
+    def _bound_windows(self, plan: Plan) -> Iterator[None]:
         """The trains that each window adds, with no other traffic but the closures."""
         task, standings, windows = self._task, self._standings, self._windows
         is_max, bound = task.objective is Objective.MAX_DELAY, self._first_bound
-        for index in range(1, len(windows.ends)):
+        for index in range(int(self._bounded.any()), len(windows.ends)):
             trains = windows.trains(index) & ~self._bounded
             self._bounded = self._bounded | trains
             trains[task.problem.service_count :] = True
@@ -191,6 +196,10 @@ class Cascade:
             bound = max(bound, found.bound) if is_max else bound + found.bound
             standings.raise_bound(bound)
 
+    def _remaining(self, allowed: Flags) -> Part:
+        problem = with_approach(self._problem) if self._has_approach else self._problem
+        return remaining_part(problem, self._course.state, allowed)
+
     def _operations_of(self, trains: Flags) -> Flags:
         allowed: Flags = self._on_offer & trains[self._problem.operations.train]
         return allowed
@@ -198,21 +207,3 @@ class Cascade:
     def _note(self, horizon: Horizon) -> None:
         self._horizon = horizon
         self._standings.note_horizon(horizon)
-
-
-def amended(problem: Problem, overrun: Overrun) -> Problem:
-    """A problem whose plans avoid this overrun: its cause goes behind, or it is planned sooner.
-
-    Either can happen only so often, so the cascade ends.
-    """
-    links = problem.links
-    if behind := sorted({*overrun.in_the_way} - {*links.after[links.before == overrun.operation]}):
-        count = len(behind)
-        before = np.append(links.before, [overrun.operation] * count)
-        return replace(
-            problem,
-            links=Links(before, np.append(links.after, behind), np.append(links.lag, [0] * count)),
-        )
-    latest = problem.operations.latest.copy()
-    latest[overrun.operation] -= overrun.seconds
-    return replace(problem, operations=replace(problem.operations, latest=latest))

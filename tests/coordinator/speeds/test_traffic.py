@@ -112,8 +112,16 @@ def test_a_train_that_is_slowed_into_a_closure_goes_behind_it():
     scenario = chain([1000, 1000, 1000], {"T": {}}, disturbances={"closures": closures})
     assert railcoord.solve(compiled(scenario)).value == 0
     for speeds in ("single", "iterative"):
-        _, result = driven(scenario, speeds)
+        _, result = driven(scenario, speeds, method="classic")
         assert result.value > 290
+        # Iterative speeds see it coming in time.
+        assert result.horizon.steps_back == (speeds == "single")
+
+
+def test_the_approach_time_gives_way_to_a_closure():
+    # The train has cleared the platform by 240 s, and 30 s more would be too late for good.
+    closed = {"closures": [period(["B"], 250)]}
+    assert driven(chain([1000, 1000], {"T": {}}, disturbances=closed))[1].value == 0
 
 
 def random_railway(random):
@@ -176,17 +184,14 @@ def test_every_driven_plan_passes_the_replay_and_is_never_optimal(seed, speeds, 
     assert fixed.bound <= result.value
 
 
-def test_iterative_speeds_change_an_order_that_single_speeds_keep():
-    better = 0
-    for seed in range(40):
-        problem = compiled(random_railway(Random(seed)))
-        single, iterative = (
-            railcoord.solve(problem, speeds=speeds, keep_routes=True)
-            for speeds in ("single", "iterative")
-        )
-        assert single.horizon.searches == 0
-        better += np.sign(single.value - iterative.value)
-    assert better > 0
+def test_iterative_speeds_mend_orders_that_single_speeds_keep(tmp_path):
+    problem = railcoord.generate("corridor", case=77, hours=2, output=tmp_path / "c.json").file
+    single, iterative = (
+        railcoord.solve(problem, speeds=speeds, method="classic")
+        for speeds in ("single", "iterative")
+    )
+    assert single.horizon.searches == 0 < iterative.horizon.searches
+    assert iterative.value < single.value
 
 
 def test_imposed_rows_hold_at_real_speeds(tmp_path):
