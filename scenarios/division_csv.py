@@ -83,9 +83,11 @@ class _Listing:
             return
         name = self._known.find(cell)
         sections = self._places[name]
+        if is_undecoded(area):
+            area = self._likely_areas.find(area)
         if not folded(area):
             raise InputError(f"{show(name)} has no area")
-        if folded(border) not in (*_YES, *_NO):
+        if folded(border) not in (*_YES, *_NO) or is_undecoded(border):
             raise InputError(f'expected "yes" or nothing under "border", found {show(border)}')
         for section in sections:
             if line := self._line[section]:
@@ -105,8 +107,6 @@ class _Listing:
         return list(dict.fromkeys(names))
 
     def _number(self, area: str) -> int:
-        if is_undecoded(area):
-            area = self._likely_areas.find(area)
         number = self._numbers.setdefault(folded(area), len(self.names))
         if number == len(self.names):
             self.names.append(area)

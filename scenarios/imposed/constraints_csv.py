@@ -14,6 +14,7 @@ from scenarios.railway.clock import parse_clock
 from scenarios.railway.days import after
 from scenarios.railway.directory import folded
 from scenarios.railway.durations import HOUR, SECOND, parse_duration
+from scenarios.railway.respelling import is_undecoded
 from scenarios.sheets import SECTION_HEADINGS, TRAIN_HEADINGS, Layout, Row, Sheet, read_rows
 
 _DEMANDS = ("event", "before", "earliest", "latest")
@@ -68,7 +69,7 @@ class _Reader:
             if not cells[column]:
                 raise InputError(f"the row has no {column}")
         train, section = self._trains.find(cells["train"]), self._places.find(cells["section"])
-        if (event := _EVENTS.get(folded(cells["event"]))) is None:
+        if (event := _EVENTS.get(folded(cells["event"]))) is None or is_undecoded(cells["event"]):
             raise InputError(f'the event must be "enters" or "leaves", not {show(cells["event"])}')
         soonest = self._soonest(train, section, event)
         before = self._trains.find(cells["before"]) if cells["before"] else None

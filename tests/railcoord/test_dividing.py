@@ -108,6 +108,8 @@ def test_a_deadlock_names_the_files_areas(sheet, deadlock):
         ("section,area\nA,", 'line 2: "A" has no area'),
         ("section,area,border\nA,West,perhaps", 'line 2: expected "yes" or nothing under "border"'),
         (b"section,area\nA,S\xfcd", 'line 2: "S?d" is not UTF-8 text'),
+        ("section,area\nA,Юг".encode("cp1251"), 'line 2: "??" is not UTF-8 text'),
+        ("section,area,border\nA,W,да".encode("cp1251"), 'line 2: expected "yes" or nothing'),
         ("section,area\n", "no row gives a section its area"),
         ("A,West\n", 'no row heads a column "section" and a column "area"'),
     ],

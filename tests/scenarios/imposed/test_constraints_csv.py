@@ -53,6 +53,11 @@ def test_displib_has_seconds_and_names_that_differ_in_case(read):
     assert rows == [Constraint("1", "A", latest=90), Constraint("1", "a", Event.LEAVES, latest=120)]
 
 
+def test_an_event_in_an_unknown_code_page_is_not_taken_for_an_empty_cell(read):
+    with pytest.raises(InputError, match="line 2: the event must be"):
+        read("train,section,event,latest\n0815,B,выезд,21:00".encode("cp1251"))
+
+
 def test_a_header_alone_imposes_nothing(read):
     assert read("train,section,before\n") == []
 
