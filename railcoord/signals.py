@@ -33,9 +33,13 @@ class StopFlag:
 
 @contextmanager
 def stop_on_signals() -> Iterator[StopFlag]:
-    """Off the main thread, where Python allows no handlers, the flag is never set."""
-    flag = StopFlag()
+    """Off the main thread, where Python allows no handlers, the flag is never set.
+
+    Nested blocks share one flag, so that a loop over solves misses no signal.
+    """
     on_main_thread = threading.current_thread() is threading.main_thread()
+    outer = getattr(signal.getsignal(signal.SIGINT), "__self__", None)
+    flag = outer if on_main_thread and isinstance(outer, StopFlag) else StopFlag()
     previous = {n: signal.signal(n, flag.set) for n in STOP_SIGNALS if on_main_thread}
     try:
         yield flag
