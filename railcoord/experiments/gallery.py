@@ -1,0 +1,59 @@
+"""Which figures an experiment has, and what their captions say."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from railcoord.experiments.series import Series
+from railcoord.experiments.settings import RULES
+from railcoord.experiments.tables import sizes_table
+
+FORMATS = ("pdf", "svg")
+CHARTS = {
+    "proven": (
+        "Share proven against time",
+        "The runs that have ended with a proof, of optimality or of infeasibility, by each time. "
+        "All charts leave out the time to read the file, and the rules if there are searches.",
+    ),
+    "gap": (
+        "Gap against time",
+        "The mean over the runs of (UB \N{MINUS SIGN} LB) / LB, each capped at 100%. A run counts "
+        "as 100% while it has no plan, or a bound of 0 under a worse plan, and as 0% once it is "
+        "proven.",
+    ),
+    "areas": (
+        "Time against the number of areas",
+        "The right panel is not measured: it is estimated from each round's longest area. A hollow "
+        "marker includes runs that ended without a proof, so the time to prove all is longer.",
+    ),
+}
+"""By the name of its files, each chart's title and caption."""
+NAMES = ("sizes", *CHARTS)
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str
+    files: dict[str, bytes]
+    """By format."""
+
+
+def draw_pictures(series: Sequence[Series]) -> list[Picture]:
+    done = [each for each in series if each.measures]
+    if not done:
+        return []
+    from railcoord.experiments import drawing, figures  # matplotlib takes a second to load
+
+    # A rule seeks no proof, so its curves would only crowd those of the searches.
+    charted = [each for each in done if each.settings.method not in RULES] or done
+    with drawing.house_style():
+        drawn = {
+            "sizes": drawing.draw_table(sizes_table(series)),
+            "proven": figures.draw_proven(charted),
+            "gap": figures.draw_gap(charted),
+        }
+        if counted := [each for each in charted if each.areas]:
+            drawn["areas"] = figures.draw_scaling(counted)
+        return [
+            Picture(name, {kind: drawing.encode_figure(figure, kind) for kind in FORMATS})
+            for name, figure in drawn.items()
+        ]

@@ -1,0 +1,132 @@
+"""From the caller's lists to the runs that they mean, checked before any is made."""
+
+import math
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+from cluster.environment import current_launch
+from coordinator.methods import Method
+from railcoord import options as valid
+from railcoord.experiments.settings import OWN, RULES, RunSettings, digest_of
+from railcoord.reading import is_stream
+from railcoord.splitting import AUTOMATIC
+from scenarios.errors import InputError
+from scenarios.files import FilePath, read_any_text
+from scenarios.problem import Objective
+
+PER_AREA = "per-area"
+MAX_RUNS = 1_000_000
+_UNDIVIDED: dict[str, Any] = {"areas": 1, "division": OWN, "division_sha256": ""}
+
+Axis = Sequence[dict[str, Any]]
+"""Each point of an axis sets some fields of `RunSettings`."""
+
+
+def expand(*axes: Axis) -> list[RunSettings]:
+    """Every combination, the first axis slowest. Those that come to the same run count once."""
+    if (count := math.prod(map(len, axes))) > MAX_RUNS:
+        raise InputError(f"the grid has {count:,} runs, and the limit is {MAX_RUNS:,}")
+    runs: dict[str, RunSettings] = {}
+    for points in product(*axes):
+        stated = {name: value for point in points for name, value in point.items()}
+        settings = _as_the_method_takes(RunSettings(**stated))
+        runs.setdefault(settings.key, settings)
+    return list(runs.values())
+
+
+def _as_the_method_takes(settings: RunSettings) -> RunSettings:
+    if settings.method == Method.LEARNING:
+        return replace(settings, static_implications=True)
+    if settings.method == Method.CLASSIC:
+        if settings.objective == Objective.TOTAL_DELAY:
+            raise InputError(
+                "the method classic minimises only max-delay: ask for that objective, "
+                "or leave the method out"
+            )
+        return replace(settings, objective=Objective.MAX_DELAY.value, keep_routes=True)
+    if settings.method in RULES:
+        ranks = settings.ranks if current_launch() else 1
+        return replace(settings, **_UNDIVIDED, keep_routes=True, ranks=ranks)
+    return settings
+
+
+def file_axis(files: Iterable[FilePath] | FilePath) -> Axis:
+    paths = [_path("a problem", each) for each in _listed(files)]
+    return [{"file": path, "file_sha256": digest_of(path)} for path in paths]
+
+
+def division_axis(areas: Iterable[int] | int, divisions: Iterable[FilePath] | FilePath) -> Axis:
+    """Each number of areas by each named way to divide, and then each file as it is."""
+    counts = [valid.checked_count("areas", count) for count in _listed(areas)]
+    given = [_path("a division", each) for each in _listed(divisions)]
+    ways = [each for each in given if each in (OWN, AUTOMATIC)]
+    files = [each for each in given if each not in ways]
+    if AUTOMATIC in ways and not counts:
+        raise InputError("--division auto needs --areas, to say into how many")
+    if not ways and (counts or not files):
+        ways = [OWN]
+    points = [
+        _UNDIVIDED if count == 1 else {"areas": count, "division": way}
+        for way in ways
+        for count in counts or [None]
+    ]
+    for path in files:
+        read_any_text(path)  # without its file, all of a division's runs would fail alike
+        points.append({"division": path, "division_sha256": digest_of(path)})
+    return points
+
+
+def method_axis(methods: Iterable[str] | str) -> Axis:
+    return [{"method": valid.checked_method(name).value} for name in _some("method", methods)]
+
+
+def seed_axis(seeds: Iterable[int] | int) -> Axis:
+    return [{"seed": valid.checked_seed(seed)} for seed in _some("seed", seeds)]
+
+
+def checked_ranks(ranks: int | str | None) -> int | None:
+    """As `RunSettings` has them."""
+    if (launch := current_launch()) is not None:
+        if ranks is not None:
+            raise InputError("--ranks starts its own mpiexec: leave it out under mpiexec or srun")
+        return launch.size
+    if ranks == PER_AREA:
+        return None
+    if isinstance(ranks, str):
+        raise InputError(f"the ranks must be a number or {PER_AREA}, not {ranks!r}")
+    return valid.checked_count("ranks", ranks, valid.MAX_RANKS) or 1
+
+
+def slice_of(runs: list[RunSettings], part: tuple[int, int] | None) -> list[RunSettings]:
+    """Runs in a row, so that a file's methods and divisions tend to meet the same hardware."""
+    match part:
+        case None:
+            return runs
+        case (int(number), int(count)) if 1 <= number <= count:
+            return runs[len(runs) * (number - 1) // count : len(runs) * number // count]
+        case (int(number), int(count)):
+            raise InputError(f"there is no slice {number}/{count}: I/N needs I from 1 to N")
+    raise InputError(f"a slice is two whole numbers, I and N, not {part!r}")
+
+
+def _path(what: str, path: object) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{what} must be given by its path, not as {type(path).__name__}")
+    if is_stream(path):
+        raise InputError(f"{path}: a pipe can be read only once; an experiment needs a file")
+    return str(os.fspath(path))
+
+
+def _listed(values: object) -> list[Any]:
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        return [] if values is None else [values]
+    return list(values)
+
+
+def _some(what: str, values: object) -> list[Any]:
+    if not (listed := _listed(values)):
+        raise InputError(f"an experiment needs at least one {what}")
+    return listed

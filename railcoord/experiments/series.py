@@ -1,0 +1,91 @@
+"""Runs that differ only in file and seed form a series: a row of the summary, or one curve."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+from railcoord.cli.text import counted
+from railcoord.experiments.records import Measures, Run
+from railcoord.experiments.settings import OWN, RunSettings
+from railcoord.options import METHODS
+
+_NOT_A_VARIANT = ("file", "file_sha256", "seed", "method", "areas", "division", "division_sha256")
+_WORDS: dict[str, Callable[[Any], str]] = {
+    "objective": lambda objective: objective or "default objective",
+    "keep_routes": lambda keeps: "routes kept" if keeps else "rerouting",
+    "static_implications": lambda used: f"{'with' if used else 'no'} static implications",
+    "time_limit": lambda seconds: f"{seconds:g} s limit",
+    "ranks": lambda ranks: {None: "a rank per area", 1: "one process"}.get(ranks, f"{ranks} ranks"),
+}
+"""A setting that is not listed is spelt as its name and value."""
+
+
+@dataclass(frozen=True)
+class Series:
+    settings: RunSettings
+    """Without a file or a seed."""
+    runs: tuple[Run, ...]
+    variant: str
+    """The method, and those settings in which its series differ."""
+    areas: int | None
+    """None if that was left to the files, and they disagree."""
+    way: str
+    """How the areas were made; empty for the usual way."""
+
+    @property
+    def measures(self) -> list[Measures]:
+        """Of the runs that did not fail."""
+        return [run.measures for run in self.runs if run.measures is not None]
+
+    @property
+    def division(self) -> str:
+        areas = counted(self.areas, "area") if self.areas else ""
+        return ", ".join(filter(None, (areas, self.way)))
+
+
+def find_series(runs: Iterable[Run]) -> list[Series]:
+    """By method, then by variant, then by number of areas."""
+    groups = defaultdict(list)
+    for run in runs:
+        division = Path(run.settings.division).name
+        shared = replace(run.settings, file="", file_sha256="", seed=0, division=division)
+        groups[shared].append(run)
+    every = list(groups)
+    series = [
+        Series(each, tuple(own), _variant(each, every), _areas(each, own), _way(each, every))
+        for each, own in groups.items()
+    ]
+    place = {method: index for index, method in enumerate(METHODS)}
+    return sorted(
+        series,
+        key=lambda each: (place.get(each.settings.method, len(place)), each.variant, *order(each)),
+    )
+
+
+def order(series: Series) -> tuple[float, str]:
+    """Of divisions."""
+    return series.areas or float("inf"), series.way
+
+
+def _variant(settings: RunSettings, every: Sequence[RunSettings]) -> str:
+    kin = [each for each in every if each.method == settings.method]
+    words = [settings.method]
+    for name in (field.name for field in fields(settings) if field.name not in _NOT_A_VARIANT):
+        value = getattr(settings, name)
+        if any(getattr(each, name) != value for each in kin):
+            words.append(_WORDS[name](value) if name in _WORDS else f"{name} {value}")
+    return ", ".join(words)
+
+
+def _areas(settings: RunSettings, runs: Sequence[Run]) -> int | None:
+    counts = {run.measures.areas for run in runs if run.measures is not None}
+    return counts.pop() if len(counts) == 1 else settings.areas
+
+
+def _way(settings: RunSettings, every: Sequence[RunSettings]) -> str:
+    if settings.division == OWN and not settings.division_sha256:
+        return "" if settings.areas else "default division"
+    versions = {each.division_sha256 for each in every if each.division == settings.division}
+    return settings.division + f" ({settings.division_sha256[:6]})" * (len(versions) > 1)
