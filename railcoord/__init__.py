@@ -12,6 +12,11 @@ if TYPE_CHECKING:
     from cluster.errors import RunError
     from coordinator.progress import Deadlock
     from railcoord.diagnosis import Diagnosis, doctor
+    from railcoord.experiments.conducting import experiment
+    from railcoord.experiments.outcome import Experiment, ExperimentProgress
+    from railcoord.experiments.records import GraphSize, Machine, Measures, Run
+    from railcoord.experiments.settings import RunSettings
+    from railcoord.experiments.summary import Summary
     from railcoord.exporting import Export, export
     from railcoord.generating import Generated, generate
     from railcoord.inspection import Inspection, inspect
@@ -34,10 +39,15 @@ __all__ = [
     "Conflict",
     "Deadlock",
     "Diagnosis",
+    "Experiment",
+    "ExperimentProgress",
     "Export",
     "Generated",
+    "GraphSize",
     "InputError",
     "Inspection",
+    "Machine",
+    "Measures",
     "Milestone",
     "Objective",
     "Plan",
@@ -46,11 +56,15 @@ __all__ = [
     "Report",
     "Result",
     "RouteChange",
+    "Run",
     "RunError",
+    "RunSettings",
     "Stage",
     "Status",
+    "Summary",
     "Verification",
     "doctor",
+    "experiment",
     "export",
     "generate",
     "inspect",
@@ -65,6 +79,11 @@ _HOMES = {
     "cluster.errors": ("RunError",),
     "coordinator.progress": ("Deadlock",),
     "railcoord.diagnosis": ("Diagnosis", "doctor"),
+    "railcoord.experiments.conducting": ("experiment",),
+    "railcoord.experiments.outcome": ("Experiment", "ExperimentProgress"),
+    "railcoord.experiments.records": ("GraphSize", "Machine", "Measures", "Run"),
+    "railcoord.experiments.settings": ("RunSettings",),
+    "railcoord.experiments.summary": ("Summary",),
     "railcoord.exporting": ("Export", "export"),
     "railcoord.generating": ("Generated", "generate"),
     "railcoord.inspection": ("Inspection", "inspect"),

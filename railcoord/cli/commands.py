@@ -12,6 +12,7 @@ from cluster.environment import current_launch
 from cluster.startup import claim_process
 from coordinator.methods import Method
 from railcoord.cli import summaries
+from railcoord.cli.experiment import experiment
 from railcoord.cli.generate import generate
 from railcoord.cli.report import report
 from railcoord.cli.text import printable
@@ -44,6 +45,7 @@ def commands() -> None:
     """Reschedule trains in real time: a coordinator and its area dispatchers, over MPI."""
 
 
+commands.add_command(experiment)
 commands.add_command(generate)
 commands.add_command(report)
 
