@@ -87,7 +87,9 @@ def _airport(options: argparse.Namespace, file: Path, faults: list[str]) -> list
     rows = []
     for setup, own in by_setup.items():
         values = [run.value for run in own if run.value is not None]
-        nodes = f"{mean(run.branches or 0 for run in own):.0f}" if setup.method == "classic" else None
+        nodes = (
+            f"{mean(run.branches or 0 for run in own):.0f}" if setup.method == "classic" else None
+        )
         costs = [f"{mean(values):.0f}" if values else None, _milliseconds(own, mean), nodes]
         rows.append([setup.method, "yes" if setup.static else "no", *_counts(own), *costs])
     header = ["method", "static implications", "plans", "proven", "at the optimum"]
@@ -99,7 +101,9 @@ def _airport(options: argparse.Namespace, file: Path, faults: list[str]) -> list
     if hard := [(one, other) for one, other in zip(ours, theirs, strict=True) if other.branches]:
         ratio = geometric_mean(other.seconds / one.seconds for one, other in hard)
         totals = sum(other.seconds for _, other in hard) / sum(one.seconds for one, _ in hard)
-        measured = f"{ratio:.1f} in the geometric mean of {len(hard)} cases; {totals:.0f} in the sum"
+        measured = (
+            f"{ratio:.1f} in the geometric mean of {len(hard)} cases; {totals:.0f} in the sum"
+        )
         targets.append(("10 times faster where classic branches", measured, ratio >= 10))
     return [markdown_table(header, rows), targets_table(targets)]
 
@@ -127,7 +131,9 @@ def _nation(options: argparse.Namespace, file: Path, faults: list[str]) -> list[
     header += ["the same with a core per area (estimate)", "rounds", "MB"]
     targets = [("nation is proven", f"{proven} of {len(runs)}", proven == len(runs))]
     for what, small, large in zip(("time", "memory"), *means, strict=True):
-        targets.append((f"at most 15 times the {what}", f"{large / small:.1f}", large <= 15 * small))
+        targets.append(
+            (f"at most 15 times the {what}", f"{large / small:.1f}", large <= 15 * small)
+        )
     return [markdown_table(header, rows), targets_table(targets)]
 
 

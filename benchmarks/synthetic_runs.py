@@ -85,9 +85,7 @@ def solve_case(
     ]
 
 
-def plan_fault(
-    problem: railcoord.Problem, result: railcoord.Result, checker: Sequence[str]
-) -> str:
+def plan_fault(problem: railcoord.Problem, result: railcoord.Result, checker: Sequence[str]) -> str:
     if result.plan is None:
         return ""
     verdict = railcoord.verify(problem, result.plan)

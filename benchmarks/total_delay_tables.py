@@ -12,7 +12,6 @@ FAMILIES = ("smi", "nor1", "nor2", "nor3", "nor4", "nor5", "swi", "wab_small", "
 SLOW_SECONDS = 5
 
 
-
 def gap(run: Run) -> float:
     """Above the best published value, as a share of it. Infinite without a good plan."""
     if run.value is None or run.best_known is None or run.fault:

@@ -21,7 +21,10 @@ def planned_starts(problem: Problem, routes: Ints) -> Ints:
         known = (first + np.flatnonzero(fixed[first:end] != NO_LIMIT)).tolist()
         if not known:
             continue
-        for span, anchor in ((slice(first, known[0]), known[0]), (slice(known[-1], end), known[-1])):
+        for span, anchor in (
+            (slice(first, known[0]), known[0]),
+            (slice(known[-1], end), known[-1]),
+        ):
             planned[span] = fixed[anchor] + elapsed[span] - elapsed[anchor]
         # Between two calls, the timetable's supplement is spread in proportion to running time.
         for before, after in pairwise(known):

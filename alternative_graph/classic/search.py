@@ -11,7 +11,7 @@ from alternative_graph.search import Outcome, Search, delay_of
 from alternative_graph.state import NONE, OPEN, TRUE, UNBOUNDED, make_room
 from scenarios.problem import Ints
 
-STARTING_RULES = (Rule.FCFS, Rule.FLFS, Rule.AMCC)
+STARTING_RULES: tuple[Rule, ...] = (Rule.FCFS, Rule.FLFS, Rule.AMCC)
 _RULE_NUMBERS = {
     Rule.FCFS: state.FCFS,
     Rule.FLFS: state.FLFS,

@@ -31,7 +31,9 @@ def global_obstacle(task: Task, region: Region, cycles: Cycles) -> Deadlock:
 def _named(task: Task, trains: Ints, sections: Ints, areas: Ints) -> Deadlock:
     problem = task.problem
     return Deadlock(
-        tuple(problem.train_names[each] for each in np.unique(trains[trains < problem.service_count])),
+        tuple(
+            problem.train_names[each] for each in np.unique(trains[trains < problem.service_count])
+        ),
         tuple(problem.resource_names[each] for each in np.unique(sections)),
         areas=tuple(task.division.names[each] for each in np.unique(areas)),
     )

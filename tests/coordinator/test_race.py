@@ -46,4 +46,6 @@ def test_fresh_runs_are_the_same_on_one_searcher_and_on_two():
         assert check(problem, last.plan).total_delay == last.value
     first_three = sorted(links[0].costs)[:3]
     assert len(first_three) == 3
-    assert [links[1].costs[seed] for seed in first_three] == [links[0].costs[s] for s in first_three]
+    assert [links[1].costs[seed] for seed in first_three] == [
+        links[0].costs[s] for s in first_three
+    ]

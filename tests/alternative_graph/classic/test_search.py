@@ -84,7 +84,14 @@ def test_without_static_implications_only_trying_an_arc_shows_its_cycle():
 
 def test_a_link_carries_a_static_implication_to_a_third_train():
     # Train 2 waits for train 0's exit. If 1 is before 0 on x, it has left y before 2 comes.
-    case = Case(over("x"), over("y", "z", "x"), over("y"), over("far", seconds=999), links=[(1, 6, 0)], cap=5000)
+    case = Case(
+        over("x"),
+        over("y", "z", "x"),
+        over("y"),
+        over("far", seconds=999),
+        links=[(1, 6, 0)],
+        cap=5000,
+    )
     assert case.orders() == set()
     case.impose("x", 1, 0)
     assert case.orders() == {("x", 1, 0), ("y", 1, 2)}
@@ -105,7 +112,7 @@ def test_a_train_follows_its_ascendant_set():
 
 
 def test_a_train_precedes_its_descendant_set():
-    # All must be out by 40. Unless train 2 is first, the section is idle until 12, and 12 + 30 > 40.
+    # All must be out by 40. Unless train 2 is first, nothing runs until 12, and 12 + 30 > 40.
     case = Case(over("a", start=12), over("a", start=12), over("a"), due=[40, 40, 40], cap=0)
     assert case.orders() == set()
     case.enlarge()
