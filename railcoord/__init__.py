@@ -12,6 +12,11 @@ if TYPE_CHECKING:
     from cluster.errors import RunError
     from coordinator.progress import Deadlock, Horizon
     from railcoord.diagnosis import Diagnosis, doctor
+    from railcoord.experiments.conducting import experiment
+    from railcoord.experiments.outcome import Experiment, ExperimentProgress
+    from railcoord.experiments.records import GraphSize, Machine, Measures, Run
+    from railcoord.experiments.settings import RunSettings
+    from railcoord.experiments.summary import Summary
     from railcoord.exporting import Export, export
     from railcoord.generating import Generated, generate
     from railcoord.inspection import Inspection, inspect
@@ -34,11 +39,16 @@ __all__ = [
     "Conflict",
     "Deadlock",
     "Diagnosis",
+    "Experiment",
+    "ExperimentProgress",
     "Export",
     "Generated",
+    "GraphSize",
     "Horizon",
     "InputError",
     "Inspection",
+    "Machine",
+    "Measures",
     "Milestone",
     "Objective",
     "Plan",
@@ -48,11 +58,15 @@ __all__ = [
     "Report",
     "Result",
     "RouteChange",
+    "Run",
     "RunError",
+    "RunSettings",
     "Stage",
     "Status",
+    "Summary",
     "Verification",
     "doctor",
+    "experiment",
     "export",
     "generate",
     "inspect",
@@ -67,6 +81,11 @@ _HOMES = {
     "cluster.errors": ("RunError",),
     "coordinator.progress": ("Deadlock", "Horizon"),
     "railcoord.diagnosis": ("Diagnosis", "doctor"),
+    "railcoord.experiments.conducting": ("experiment",),
+    "railcoord.experiments.outcome": ("Experiment", "ExperimentProgress"),
+    "railcoord.experiments.records": ("GraphSize", "Machine", "Measures", "Run"),
+    "railcoord.experiments.settings": ("RunSettings",),
+    "railcoord.experiments.summary": ("Summary",),
     "railcoord.exporting": ("Export", "export"),
     "railcoord.generating": ("Generated", "generate"),
     "railcoord.inspection": ("Inspection", "inspect"),
