@@ -19,7 +19,9 @@ def find_plans(task: Task, rounds: Rounds) -> Iterator[Progress]:
     standings = Standings(task, rounds)
     in_one_piece = task.speeds is Speeds.FIXED and task.window is None
     search = (
-        search_for(task, rounds, standings) if in_one_piece else Cascade(task, rounds, standings).run()
+        search_for(task, rounds, standings)
+        if in_one_piece
+        else Cascade(task, rounds, standings).run()
     )
     shown, due = standings.progress, time.monotonic() + HEARTBEAT_SECONDS
     with suppress(StopRequested):

@@ -109,8 +109,14 @@ def _windows(problem: Problem, state: Commitment) -> tuple[Ints, Ints]:
     waits = state.holder[uses.resource] != operations.train[uses.operation]
     np.maximum.at(earliest, uses.operation[waits], state.free_at[uses.resource[waits]])
 
-    latest, from_past, into_past = operations.latest.copy(), started[links.before], started[links.after]
-    np.maximum.at(earliest, links.after[from_past], (state.time[links.before] + links.lag)[from_past])
+    latest, from_past, into_past = (
+        operations.latest.copy(),
+        started[links.before],
+        started[links.after],
+    )
+    np.maximum.at(
+        earliest, links.after[from_past], (state.time[links.before] + links.lag)[from_past]
+    )
     np.minimum.at(latest, links.before[into_past], (state.time[links.after] - links.lag)[into_past])
     return np.where(started, state.time, earliest), np.where(started, state.time, latest)
 

@@ -28,7 +28,9 @@ class Playback:
         end, rank = np.full((2, problem.operation_count), -1)
         end[route[ended]], rank[past.operation] = state.time[route[ended + 1]], range(len(route))
         rows = np.flatnonzero(end[uses.operation] >= 0)
-        np.maximum.at(state.free_at, uses.resource[rows], (end[uses.operation] + uses.release)[rows])
+        np.maximum.at(
+            state.free_at, uses.resource[rows], (end[uses.operation] + uses.release)[rows]
+        )
         last = np.full(problem.resource_count, -1)
         np.maximum.at(last, uses.resource, rank[uses.operation])
         state.holder[last >= 0] = train[past.operation[last[last >= 0]]]

@@ -68,7 +68,9 @@ class Motion:
             self.braking_time = knots[index - 1].time
 
     def time_at(self, place: float) -> float:
-        return next((knot for knot in self.ahead if knot.place >= place - DUST), self.ahead[-1]).time
+        return next(
+            (knot for knot in self.ahead if knot.place >= place - DUST), self.ahead[-1]
+        ).time
 
     def safe_speed(self, limits: Limits, goal: float, stops: bool) -> float:
         """The highest at place 0 from which it can keep every limit."""
@@ -95,7 +97,9 @@ class Motion:
             if end <= self.caution_until + DUST:
                 cap = min(cap, CAUTION_SPEED * KMH)
             stretches.append((end, cap, speed := min(speed, cap)))
-            speed = min(cap, math.sqrt(speed**2 + 2 * self._down * (end - max(place, marks[index]))))
+            speed = min(
+                cap, math.sqrt(speed**2 + 2 * self._down * (end - max(place, marks[index])))
+            )
         return stretches[::-1], speed
 
     def _cross(self, knots: list[Knot], end: float, cap: float, ceiling: float) -> None:

@@ -52,7 +52,9 @@ def solve_summary(result: "Result", outputs: list[str | None]) -> list[str]:
         rows.append(("horizon", counted(horizon.windows, "window") + steps))
         if result.speeds != Speeds.FIXED:
             updates = counted(horizon.speed_updates, "update")
-            rows.append(("speeds", f"{result.speeds}, {updates}; the bound is that of fixed speeds"))
+            rows.append(
+                ("speeds", f"{result.speeds}, {updates}; the bound is that of fixed speeds")
+            )
     if result.plan is not None:
         files = " and ".join(filter(None, outputs))
         saved = f"written to {files}" if files else "not saved: give -o to keep it"

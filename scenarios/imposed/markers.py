@@ -65,7 +65,10 @@ class Marked:
         )
         if named is not None:
             sections = np.where(self._behind == NOWHERE, NOWHERE, named.section[self._behind])
-            section, call = np.insert(named.section, at, sections), np.insert(named.call, at, NOWHERE)
+            section, call = (
+                np.insert(named.section, at, sections),
+                np.insert(named.call, at, NOWHERE),
+            )
             given = np.insert(named.setup_given, at, named.setup_given[self._behind])
             limit = np.insert(named.speed_limit, at, 0)
             named = replace(named, section=section, call=call, speed_limit=limit, setup_given=given)

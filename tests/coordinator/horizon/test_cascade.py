@@ -77,7 +77,12 @@ def four_trains():
     def run(start, *sections):
         return {"stops": [{"at": sections[0], "pass": clock(start)}, sections[-1]]}
 
-    trains = {"A": run(0, 1, 7), "B": run(TAU - 20, 2, 7), "C": run(TAU, 3, 9), "D": run(TAU, 10, 7)}
+    trains = {
+        "A": run(0, 1, 7),
+        "B": run(TAU - 20, 2, 7),
+        "C": run(TAU, 3, 9),
+        "D": run(TAU, 10, 7),
+    }
     trains["D"]["via"] = [9, 8, 6]
     return compiled(
         {

@@ -170,7 +170,9 @@ def random_railway(random):
     st.sampled_from(["learning", "learning", "classic", "fcfs"]),
     st.integers(1, 2),
 )
-def test_every_driven_plan_passes_the_replay_and_is_never_optimal(seed, speeds, window, method, areas):
+def test_every_driven_plan_passes_the_replay_and_is_never_optimal(
+    seed, speeds, window, method, areas
+):
     problem = compiled(random_railway(Random(seed)))
     options = {"window": window, "method": method, "areas": areas, "work_limit": 6}
     result = railcoord.solve(problem, speeds=speeds, **options)
