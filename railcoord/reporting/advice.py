@@ -8,7 +8,7 @@ from railcoord.reporting.delays import Arrival
 from railcoord.reporting.holds import Hold, in_a_row
 from railcoord.reporting.reroutes import Reroute
 from railcoord.reporting.running import Running
-from railcoord.reporting.waits import Cause, Wait
+from railcoord.reporting.waits import Cause, Pace, Wait
 from railcoord.reporting.words import Marked, Words, amount, duration, listed
 from scenarios.description import NOWHERE, SectionKind
 
@@ -55,13 +55,17 @@ class Adviser:
         if wait.also:
             verb = " also goes first." if len(wait.also) == 1 else " also go first."
             detail += [*listed([self._train(each) for each in wait.also]), verb]
-        return self._about(wait, [*words, *self.reason(wait), "."], detail, hold.on_chain)
+        return self._about(hold, [*words, *self.reason(wait), "."], detail)
 
     def reason(self, wait: Wait) -> Words:
         if wait.cause in _LINKS:
             return [_LINKS[wait.cause], self._train(wait.other)]
         if wait.cause is Cause.SLACK:
             return ["though nothing is in its way"]
+        if wait.cause is Cause.PROFILE:
+            return ["where its speed profile is slower than its running time"]
+        if wait.cause is Cause.TIMETABLE:
+            return ["until its scheduled departure"]
         if wait.cause is Cause.IMPOSED_TIME:
             return ["until its imposed earliest time"]
         section = self._section(wait.section)
@@ -82,7 +86,7 @@ class Adviser:
             behind = group[-1].end - self._running.alone[group[-1].step]
             if behind > hold.seconds:
                 detail.append(f"With earlier waits, it has now lost {duration(behind)}.")
-            statements.append(self._about(wait, words, detail))
+            statements.append(self._about(hold, words, detail))
         return [*statements, self._outcome(chain.arrival)]
 
     def reroute(self, reroute: Reroute) -> Statement:
@@ -146,20 +150,45 @@ class Adviser:
             words, arrival.train, section, time, time, [on_top] if arrival.primary else []
         )
 
-    def _about(self, wait: Wait, words: Words, detail: Words, on_chain: bool = False) -> Statement:
-        running = self._running
+    def _about(self, hold: Hold, standing: Words, detail: Words) -> Statement:
+        """`standing` is the sentence for a train that comes to a stand."""
+        running, wait = self._running, hold.longest
         section = running.section_near(wait.step - (not running.is_first(wait.step)))
-        return Statement(words, wait.train, section, wait.start, wait.end, detail, on_chain)
+        if hold.standing:
+            words, start, end = [*standing, *self._cost_of_braking(hold)], wait.start, wait.end
+        else:
+            words = self._slowing(hold)
+            start, end = running.time[hold.waits[0].step - 1], hold.waits[-1].end
+        return Statement(words, wait.train, section, start, end, detail, hold.on_chain)
+
+    def _cost_of_braking(self, hold: Hold) -> Words:
+        if not (moving := [wait for wait in hold.waits if wait.pace is not Pace.STANDS]):
+            return []
+        signals = len({wait.signal_step for wait in moving})
+        braking = "Braking" if signals == 1 else f"Braking for {signals} signals"
+        seconds = sum(wait.seconds for wait in moving)
+        return [f" {braking} and getting back to speed cost it another ", amount(seconds), "."]
+
+    def _slowing(self, hold: Hold) -> Words:
+        wait = hold.longest
+        words: Words = [self._train(wait.train), " loses ", amount(hold.seconds)]
+        if wait.cause is Cause.PROFILE:
+            parts = self._parts(self._running.section[each.step - 1] for each in hold.waits)
+            return [*words, " on ", *listed(parts), ", ", *self.reason(wait), "."]
+        signals = len({each.signal_step for each in hold.waits})
+        which = "the signal " if signals == 1 else f"{signals} signals, such as the one "
+        words += [f" braking for {which}", *self._where(wait)]
+        return [*words, ", which stays red ", *self.reason(wait), "."]
 
     def _other_waits(self, hold: Hold) -> Words:
-        if (count := len(hold.waits) - 1) == 0:
+        if (count := len(hold.standing) - 1) <= 0:
             return []
         places = "one other place" if count == 1 else f"{count} other places"
-        rest = duration(hold.seconds - hold.longest.seconds)
+        rest = duration(sum(wait.seconds for wait in hold.standing) - hold.longest.seconds)
         return [f"It also waits at {places}, {rest} in all. "]
 
     def _where(self, wait: Wait) -> Words:
-        running, step = self._running, wait.step
+        running, step = self._running, wait.signal_step
         section = NOWHERE if running.is_first(step) else running.section[step - 1]
         if section == NOWHERE and running.section[step] == NOWHERE:
             return ["off the network"]

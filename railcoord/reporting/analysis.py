@@ -1,6 +1,6 @@
 """Everything that the report finds out about a plan."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from railcoord.reporting.chain import Chain, worst_chain
@@ -9,7 +9,9 @@ from railcoord.reporting.holds import Hold, ranked_holds
 from railcoord.reporting.imposed import imposed_waits
 from railcoord.reporting.reroutes import Reroute, find_reroutes
 from railcoord.reporting.running import Running
-from railcoord.reporting.waits import Wait, find_waits
+from railcoord.reporting.slowing import driven_waits
+from railcoord.reporting.speeds import Speeds, train_speeds
+from railcoord.reporting.waits import Obstacles, Wait
 from scenarios.imposed.constraint import Constraint
 from scenarios.plan import Plan
 from scenarios.planned import planned_starts
@@ -25,6 +27,7 @@ class Analysis:
     chain: Chain | None
     holds: list[Hold]
     reroutes: list[Reroute]
+    speeds: list[Speeds] | None
 
 
 def analyse(problem: Problem, plan: Plan, imposed: Sequence[Constraint] = ()) -> Analysis:
@@ -34,8 +37,19 @@ def analyse(problem: Problem, plan: Plan, imposed: Sequence[Constraint] = ()) ->
     due = (
         planned_starts(running.problem, running.route).tolist() if running.named else running.alone
     )
-    waits = find_waits(running, due, imposed_waits(running, plan, imposed))
+    waits = list(_waits(running, Obstacles(running, due, imposed_waits(running, plan, imposed))))
     arrivals = find_arrivals(running)
     chain = worst_chain(running, waits, arrivals)
     holds = ranked_holds(waits, arrivals, chain)
-    return Analysis(running, due, waits, arrivals, chain, holds, find_reroutes(running))
+    reroutes, speeds = find_reroutes(running), train_speeds(problem, plan)
+    return Analysis(running, due, waits, arrivals, chain, holds, reroutes, speeds)
+
+
+def _waits(running: Running, obstacles: Obstacles) -> Iterator[Wait]:
+    """Train by train, in order of time."""
+    for train in range(running.train_count):
+        if (drive := running.drives.get(train)) is not None:
+            yield from driven_waits(running, obstacles, train, drive)
+        else:
+            for step in running.steps(train):
+                yield from obstacles.waits(step)

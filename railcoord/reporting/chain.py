@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from railcoord.reporting.delays import Arrival
 from railcoord.reporting.running import Running
-from railcoord.reporting.waits import Cause, Wait
+from railcoord.reporting.waits import Wait
 from scenarios.description import NOWHERE
 
 
@@ -13,7 +13,7 @@ from scenarios.description import NOWHERE
 class Chain:
     origin: int | None
     """The step, of a train that nothing has held up, that the chain begins with. None where it
-    begins with a closure, a restriction or an imposed time."""
+    begins with a closure, a restriction, or an imposed or scheduled time."""
     waits: tuple[Wait, ...]
     """From the first cause to the last effect."""
     arrival: Arrival
@@ -36,13 +36,18 @@ def worst_chain(running: Running, waits: list[Wait], arrivals: list[Arrival]) ->
         binding = None
         for wait in reversed(waits_at[step]):
             found.append(wait)
-            if wait.cause is not Cause.SLACK:
+            if wait.is_decisive:
                 binding = wait
                 break
         if binding is not None and binding.other_step == NOWHERE:
-            return Chain(None, tuple(reversed(found)), worst)
+            return Chain(None, _worth_telling(found), worst)
         if binding is not None:
             step = origin = binding.other_step
         elif running.ready(step) > running.earliest[step]:
             step -= 1
-    return Chain(origin, tuple(reversed(found)), worst)
+    return Chain(origin, _worth_telling(found), worst)
+
+
+def _worth_telling(found: list[Wait]) -> tuple[Wait, ...]:
+    """From cause to effect. Rounding is told only where it is all that there is."""
+    return tuple(reversed([wait for wait in found if not wait.is_rounding] or found))

@@ -1,15 +1,18 @@
 """The data that the page's scripts draw from. Each field is a key of the JSON in the page."""
 
 from bisect import bisect_left
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from railcoord.reporting.advice import Adviser, Statement
 from railcoord.reporting.analysis import Analysis
 from railcoord.reporting.delays import DelaySummary, summarise
 from railcoord.reporting.geography import Geography, Track, path_geography, scenario_geography
+from railcoord.reporting.hours import HourlyDelay, StationDelays, by_hour, by_station
 from railcoord.reporting.lines import Line, find_lines, is_on_track, section_lengths
 from railcoord.reporting.paths import Blocks, Path, Times, blocking_times, train_path
 from railcoord.reporting.running import Running
+from railcoord.reporting.speeds import Speeds
+from railcoord.reporting.waits import Pace
 from railcoord.reporting.words import plain
 from scenarios.checker import Verdict
 from scenarios.description import Period
@@ -40,6 +43,16 @@ class Standstill:
 
 
 @dataclass(frozen=True)
+class Slowing:
+    """Time lost on the move, on the way to the far end of a visit's section."""
+
+    visit: int
+    seconds: int
+    pace: Pace
+    reason: str
+
+
+@dataclass(frozen=True)
 class Train:
     name: str
     kind: str
@@ -48,6 +61,7 @@ class Train:
     due: Times
     blocks: Blocks
     waits: list[Standstill]
+    slowings: list[Slowing]
 
 
 @dataclass(frozen=True)
@@ -83,7 +97,12 @@ class Content:
     chain: list[Statement]
     train_delays: list[DelaySummary]
     place_delays: list[DelaySummary]
+    hourly_delays: list[HourlyDelay]
+    station_delays: list[StationDelays]
+    """Empty for DISPLIB, which has no stations."""
     trains: list[Train]
+    speeds: list[Speeds] | None
+    """For each train, if the plan has speed profiles."""
     sections: Sections
     network: Network
     lines: list[Line]
@@ -98,6 +117,9 @@ def page_content(
     paths = [train_path(running, found.due, train) for train in range(running.train_count)]
     lines = find_lines(running, paths)
     geography = scenario_geography(named) if named else path_geography(lines)
+    if search is not None and found.speeds is not None:
+        # Whatever the file says: the bound is that of fixed speeds, and proves nothing of these.
+        search = replace(search, status="feasible")
     return Content(
         title=title,
         is_scenario=named is not None,
@@ -108,7 +130,10 @@ def page_content(
         chain=adviser.chain(found.chain) if found.chain else [],
         train_delays=summarise((adviser.train_name(each.train), each) for each in found.arrivals),
         place_delays=summarise((each.place, each) for each in found.arrivals),
+        hourly_delays=by_hour(found.arrivals),
+        station_delays=by_station(found.arrivals) if named else [],
         trains=_trains(found, adviser, paths),
+        speeds=found.speeds,
         sections=_sections(running, paths, geography, division),
         network=_network(running, geography, division),
         lines=lines,
@@ -138,15 +163,17 @@ def _trains(found: Analysis, adviser: Adviser, paths: list[Path]) -> list[Train]
             path.due,
             blocks[train],
             waits=[],
+            slowings=[],
         )
         for train, path in enumerate(paths)
     ]
     for wait in found.waits:
         visit = bisect_left(paths[wait.train].first_step, wait.step) - 1
-        reason = plain(adviser.reason(wait))
-        trains[wait.train].waits.append(
-            Standstill(visit, wait.start, wait.end, wait.section, reason)
-        )
+        train, reason = trains[wait.train], plain(adviser.reason(wait))
+        if wait.pace is Pace.STANDS:
+            train.waits.append(Standstill(visit, wait.start, wait.end, wait.section, reason))
+        elif not wait.is_rounding:
+            train.slowings.append(Slowing(visit, wait.seconds, wait.pace, reason))
     return trains
 
 

@@ -18,6 +18,9 @@ class Arrival:
     """What the train would have with no other traffic."""
     consecutive: int
     """What comes on top of that."""
+    time: int
+    leaves: bool = False
+    """The train leaves a scenario's network here, rather than end its run at a station."""
 
     @property
     def delay(self) -> int:
@@ -48,6 +51,8 @@ def find_arrivals(running: Running) -> list[Arrival]:
             _place(running, step),
             primary=max(0, running.quickest[step] - threshold),
             consecutive=max(0, running.time[step] - max(threshold, running.quickest[step])),
+            time=running.time[step],
+            leaves=_leaves(running, step),
         )
         for step, threshold in due.items()
     ]
@@ -69,6 +74,13 @@ def summarise(named_arrivals: Iterable[tuple[str, Arrival]]) -> list[DelaySummar
             mean = round(fmean(primary), 1), round(fmean(consecutive), 1)
             rows.append(DelaySummary(name, len(group), largest, mean))
     return rows
+
+
+def _leaves(running: Running, step: int) -> bool:
+    if (named := running.named) is None or running.section[step + 1] != NOWHERE:
+        return False
+    at_platform = named.sections[running.section[step]].platform
+    return not (at_platform and named.calls[running.call[step]].stops)
 
 
 def _place(running: Running, step: int) -> str:

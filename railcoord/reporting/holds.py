@@ -7,7 +7,7 @@ from itertools import groupby
 
 from railcoord.reporting.chain import Chain
 from railcoord.reporting.delays import Arrival
-from railcoord.reporting.waits import Wait
+from railcoord.reporting.waits import Pace, Wait
 
 
 @dataclass(frozen=True)
@@ -19,8 +19,13 @@ class Hold:
     next_arrival: Arrival | None = None
 
     @property
+    def standing(self) -> list[Wait]:
+        """The others are time lost on the move."""
+        return [wait for wait in self.waits if wait.pace is Pace.STANDS]
+
+    @property
     def longest(self) -> Wait:
-        return max(self.waits, key=lambda wait: wait.seconds)
+        return max(self.standing or self.waits, key=lambda wait: wait.seconds)
 
     @property
     def seconds(self) -> int:
@@ -41,7 +46,7 @@ def ranked_holds(waits: list[Wait], arrivals: list[Arrival], chain: Chain | None
     """Those behind the worst delay come first, then those that cost a train most."""
     critical = set(chain.waits if chain else ())
     holds = []
-    for group in in_a_row(waits):
+    for group in in_a_row(wait for wait in waits if not wait.is_rounding):
         index = bisect_left(arrivals, group[-1].step, key=lambda arrival: arrival.step)
         arrives = index < len(arrivals) and arrivals[index].train == group[0].train
         holds.append(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from railcoord.reporting.running import Running
-from railcoord.reporting.waits import Cause, Wait, free_at
+from railcoord.reporting.waits import Cause, Wait, wanted_at
 from scenarios.description import NOWHERE
 from scenarios.imposed.checker import Passings
 from scenarios.imposed.constraint import Constraint
@@ -21,11 +21,11 @@ def imposed_waits(running: Running, plan: Plan, imposed: Sequence[Constraint]) -
         if not (own := steps(row.train, row)):
             continue
         first, last = own[0], own[-1]
-        if row.earliest is not None and (free := free_at(running, first)) < row.earliest:
+        if row.earliest is not None and (free := wanted_at(running, first)) < row.earliest:
             yield Wait(running.train[first], first, free, row.earliest, Cause.IMPOSED_TIME)
         if row.before is not None and (later := steps(row.before, row)):
             step, ahead = later[0], (running.train[last], last)
-            if (free := free_at(running, step)) < (end := running.time[last]):
+            if (free := wanted_at(running, step)) < (end := running.time[last]):
                 yield Wait(
                     running.train[step], step, free, end, Cause.IMPOSED_ORDER, NOWHERE, *ahead
                 )

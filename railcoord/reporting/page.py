@@ -11,7 +11,7 @@ from railcoord.reporting.content import Content
 
 SCRIPTS = (
     *("text", "plotting", "railway", "projection", "corridor", "advice", "diagram_layers"),
-    *("diagram", "occupation", "delays", "network", "history", "page"),
+    *("diagram", "speeds", "occupation", "delays", "hours", "network", "history", "page"),
 )
 """They share one scope, and only the last one does anything when it loads."""
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from railcoord.reporting.driving import whole
 from railcoord.reporting.running import Running
 from scenarios.description import NOWHERE
 from scenarios.problem import NO_LIMIT
@@ -61,7 +62,12 @@ def train_path(running: Running, due: list[int], train: int) -> Path:
     for visit, step in enumerate(last if running.named else ()):
         if running.call[step] == NOWHERE:
             scheduled.reach[visit] = scheduled.enter[visit + 1]
-    return Path(sections, first, times(running.time), scheduled)
+    planned = times(running.time)
+    if (drive := running.drives.get(train)) is not None:
+        for visit, signal in enumerate(drive.signals[1:], 1):
+            driven = max(planned.reach[visit], whole(signal.reached))
+            planned.reach[visit] = min(driven, planned.enter[visit + 1])
+    return Path(sections, first, planned, scheduled)
 
 
 def blocking_times(running: Running) -> list[Blocks]:

@@ -1,11 +1,16 @@
 """A feasible plan as each train runs it: its steps, and what it claims on the way."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from scenarios.description import NOWHERE
+from railcoord.reporting.driving import Drive, whole
+from scenarios.description import NOWHERE, Description
+from scenarios.physics.course import courses
+from scenarios.physics.trip import Trip
 from scenarios.plan import Plan
 from scenarios.problem import NO_LIMIT, Problem
 from scenarios.routes import earliest_starts, starts_on_routes
@@ -50,6 +55,8 @@ class Running:
         self.quickest: list[int] = earliest_starts(problem)[route].tolist()
         """The same, had the train come by its quickest route."""
         self.call: list[int] = named.call[route].tolist() if named else [NOWHERE] * len(route)
+        self.drives = self._drives(plan)
+        """Of each train that has a speed profile."""
 
         self.claims = self._claims()
         """In the order of their first steps."""
@@ -60,6 +67,8 @@ class Running:
             self.queues[claim.resource].append(claim)
         self.section: list[int] = named.section[route].tolist() if named else self._rear_sections()
         """Where the train is during each step, or NOWHERE."""
+        if named and self.drives:
+            self._clear_as_driven(named)
 
     def steps(self, train: int) -> range:
         return range(self._first_step[train], self._first_step[train + 1])
@@ -79,6 +88,35 @@ class Running:
                 if self.section[each] != NOWHERE:
                     return self.section[each]
         return NOWHERE
+
+    def _drives(self, plan: Plan) -> dict[int, Drive]:
+        if plan.profiles is None:
+            return {}
+        runs = enumerate(zip(courses(self.problem, plan), plan.profiles, strict=True))
+        return {
+            train: Drive(Trip(course, profile), self._first_step[train])
+            for train, (course, profile) in runs
+            if course.moves
+        }
+
+    def _clear_as_driven(self, named: Description) -> None:
+        """A computed release assumes full speed. A slowed train's rear takes longer to leave."""
+        setup_given = named.setup_given[self.route].tolist()
+        cleared = {
+            signal.steps[-1]: whole(signal.rear_passed) + named.setup_margin
+            for drive in self.drives.values()
+            for signal in drive.signals
+            if math.isfinite(signal.rear_passed)
+        }
+        for claim in self.claims:
+            step = claim.last + 1
+            if step in cleared and claim.end > self.time[step] and not setup_given[claim.last]:
+                claim.end = max(claim.end, cleared[step])
+        # Rounding up must not run into the next claim.
+        for queue in self.queues.values():
+            for claim, following in pairwise(queue):
+                if claim.train != following.train:
+                    claim.end = min(claim.end, following.start)
 
     def _claims(self) -> list[Claim]:
         uses = self.problem.uses

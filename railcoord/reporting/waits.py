@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from railcoord.reporting.running import Claim, Running
@@ -23,6 +23,20 @@ class Cause(StrEnum):
     IMPOSED_TIME = "imposed time"
     SLACK = "slack"
     """Nothing: the plan starts the step later than it could."""
+    TIMETABLE = "timetable"
+    """A departure time where the train does not halt, which it has to brake for."""
+    PROFILE = "profile"
+    """No signal: the speed profile takes longer than the running time."""
+
+
+class Pace(StrEnum):
+    """How the time is lost. At fixed speeds a train always stands."""
+
+    STANDS = "stands"
+    BRAKES = "brakes"
+    RESTARTS = "restarts"
+    """It is getting back to speed after a signal."""
+    RUNS = "runs"
 
 
 @dataclass(frozen=True)
@@ -42,32 +56,57 @@ class Wait:
     """That train's step whose start ends the wait."""
     also: tuple[int, ...] = ()
     """Further trains that go first meanwhile."""
+    pace: Pace = Pace.STANDS
+    slows_for: int = NOWHERE
+    """Where it brakes or restarts: the step whose signal is red."""
+    may_decide: bool = True
 
     @property
     def seconds(self) -> int:
         return self.end - self.start
 
+    @property
+    def signal_step(self) -> int:
+        return self.step if self.slows_for == NOWHERE else self.slows_for
 
-def find_waits(running: Running, due: list[int], imposed: Iterable[Wait] = ()) -> list[Wait]:
-    """Train by train, in order of time. One step may wait for a closure, a train and nothing."""
-    ahead, linked = _claims_ahead(running), _link_waits(running)
-    for wait in imposed:
-        linked.setdefault(wait.step, []).append(wait)
-    waits: list[Wait] = []
-    for train in range(running.train_count):
-        for step in running.steps(train):
-            if running.time[step] == running.ready(step):
-                continue
-            claims = ahead.get(step, [])
-            waits += _wait_for_reopening(running, step, claims, due)
-            free = free_at(running, step)
-            causes = [*linked.get(step, ()), *_wait_for_claims(running, step, claims)]
-            if causes:
-                waits.append(max(causes, key=lambda wait: wait.end))
-                free = waits[-1].end
-            if free < running.time[step]:
-                waits.append(Wait(train, step, free, running.time[step], Cause.SLACK))
-    return waits
+    @property
+    def is_decisive(self) -> bool:
+        """The critical path leaves the train here, for the cause."""
+        return self.may_decide and self.cause not in (Cause.SLACK, Cause.PROFILE)
+
+    @property
+    def is_rounding(self) -> bool:
+        """Running times and speed profiles are rounded up to whole seconds in different places."""
+        return self.cause is Cause.PROFILE and self.seconds == 1
+
+
+class Obstacles:
+    """What is in the way of each step."""
+
+    def __init__(self, running: Running, due: list[int], imposed: Iterable[Wait] = ()) -> None:
+        self._running, self._due = running, due
+        self._ahead, self._linked = _claims_ahead(running), _link_waits(running)
+        for wait in imposed:
+            self._linked.setdefault(wait.step, []).append(wait)
+
+    def last(self, step: int) -> Wait | None:
+        """The one that ends last, from when the train wants the step."""
+        claims = _wait_for_claims(self._running, step, self._ahead.get(step, []))
+        return max([*self._linked.get(step, ()), *claims], key=lambda wait: wait.end, default=None)
+
+    def waits(self, step: int) -> list[Wait]:
+        """As if the train stood throughout. It may wait for a closure, a train and nothing."""
+        running, time = self._running, self._running.time[step]
+        if time == running.ready(step):
+            return []
+        waits = list(_wait_for_reopening(running, step, self._ahead.get(step, []), self._due))
+        free = free_at(running, step)
+        if (last := self.last(step)) is not None and last.end > free:
+            waits.append(replace(last, start=free))
+            free = last.end
+        if free < time:
+            waits.append(Wait(running.train[step], step, free, time, Cause.SLACK))
+        return waits
 
 
 def free_at(running: Running, step: int) -> int:
@@ -75,14 +114,23 @@ def free_at(running: Running, step: int) -> int:
     return max(running.ready(step), running.earliest[step])
 
 
+def wanted_at(running: Running, step: int) -> int:
+    """From when an obstacle costs time: with a speed profile, already on the approach."""
+    drive = running.drives.get(running.train[step])
+    approach = drive.approach_begins(step) if drive else None
+    return free_at(running, step) if approach is None else approach
+
+
 def _claims_ahead(running: Running) -> dict[int, list[Claim]]:
-    """For each step, the claims of other trains that are in its way once the train is ready."""
+    """For each step, the claims of other trains that are in its way once the train wants it."""
     ahead = defaultdict(list)
     for queue in running.queues.values():
         all_over: list[int] = []
         for position, claim in enumerate(queue):
             # A claim that ends just at the earliest start may be the closure that set it.
             since = max(running.ready(claim.first), running.earliest[claim.first] - 1)
+            if running.drives:
+                since = min(since, wanted_at(running, claim.first))
             for before in reversed(range(position)):
                 if all_over[before] <= since:
                     break
@@ -93,7 +141,9 @@ def _claims_ahead(running: Running) -> dict[int, list[Claim]]:
 
 
 def _wait_for_claims(running: Running, step: int, ahead: list[Claim]) -> Iterator[Wait]:
-    train, free = running.train[step], free_at(running, step)
+    if not ahead:
+        return
+    train, free = running.train[step], wanted_at(running, step)
     claims = sorted((claim for claim in ahead if claim.end > free), key=lambda claim: claim.end)
     if not claims:
         return
@@ -139,7 +189,7 @@ def _link_waits(running: Running) -> dict[int, list[Wait]]:
     for row, (before, step, lag) in enumerate(rows):
         if NOWHERE in (before, step):
             continue
-        start, end = free_at(running, step), running.time[before] + lag
+        start, end = wanted_at(running, step), running.time[before] + lag
         if start < end:
             cause = Cause(running.named.link_kinds[row]) if running.named else Cause.LINK
             by = running.train[before], before

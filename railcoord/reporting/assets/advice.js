@@ -8,6 +8,7 @@ function showFigures(railway) {
   const scope = [counted(trains.length, "train"), counted(railway.sections.name.length, "section")];
   scope.push(counted(network.areas.length, "area"));
   if (span[0] <= span[1]) scope.push(`${clock(span[0], false)} to ${clock(span[1], false)}`);
+  if (railway.speeds) scope.push("with speed profiles");
   if (!railway.is_scenario) scope.push("a DISPLIB problem: the clock counts from its time 0");
   byId("scope").textContent = scope.join(" · ");
 
@@ -24,16 +25,16 @@ function showFigures(railway) {
       `${figures.knocked_on_trains} with consecutive delay`,
     ],
     [
-      "Holds",
+      railway.speeds ? "Holds and slowdowns" : "Holds",
       railway.holds.length.toLocaleString("en"),
-      `${counted(held, "train")} held, ${railway.reroutes.length} rerouted`,
+      `${counted(held, "train")} ${railway.speeds ? "held or slowed" : "held"}, ${railway.reroutes.length} rerouted`,
     ],
     [
       "Total delay",
       figures.total_delay,
       railway.is_scenario ? "seconds, weighted by priority" : "the problem's sum of costs",
     ],
-    ["Plan", ...standing(railway.search)],
+    ["Plan", ...standing(railway)],
   ];
   byId("figures").replaceChildren(
     ...tiles.map(([name, value, about]) =>
@@ -48,7 +49,7 @@ function showFigures(railway) {
   );
 }
 
-function standing(search) {
+function standing({ search, speeds }) {
   if (!search) return ["Feasible", "checked against every rule"];
   const objective = search.objective === "max-delay" ? "worst delay" : "total delay";
   const rows = search.imposed.length;
@@ -56,7 +57,8 @@ function standing(search) {
     (search.routes_fixed ? " on these routes" : "") +
     (rows ? ` under ${counted(rows, "imposed row")}` : "");
   if (search.status === "optimal") return ["Optimal", `least ${objective}${scope}`];
-  return ["Feasible", `${objective} is at least ${objectiveValue(search, search.bound)}${scope}`];
+  const bound = `${objective} is at least ${objectiveValue(search, search.bound)}`;
+  return ["Feasible", `${speeds ? "at fixed speeds, " : ""}${bound}${scope}`];
 }
 
 function objectiveValue(search, value) {

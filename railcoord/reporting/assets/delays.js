@@ -22,20 +22,12 @@ function delayFigure(rows, measure) {
     ),
   });
   const most = Math.max(1, extent(rows.flatMap((row) => row[measure]))[1]);
-  const step = tickStep(most, 6);
-  const tickvals = Array.from({ length: Math.floor(most / step) + 2 }, (_, count) => count * step);
   const layout = {
     height: 50 + 27 * rows.length,
     margin: { l: 10, r: 24, t: 30, b: 6 },
     barmode: "group",
     bargap: 0.25,
-    xaxis: {
-      range: [0, most * 1.04],
-      fixedrange: true,
-      side: "top",
-      tickvals,
-      ticktext: tickvals.map(duration),
-    },
+    xaxis: { ...durationAxis(most), side: "top" },
     yaxis: {
       range: [rows.length - 0.5, -0.5],
       fixedrange: true,

@@ -20,10 +20,13 @@ function diagramFigure(chart, scene, view, { chosen, withDue, withBlocks }) {
     if (axis.own.has(section)) return [axis.own.get(section)];
     return axis.cellOf.has(section) ? [{ ...axis.cellOf.get(section), beside: true }] : [];
   };
+  // Over many hours the lines are so close that their glow would merge.
+  const isClose = view.x[1] - view.x[0] <= LONGEST_OVERVIEW;
   const areas = areaMarks(scene, view.y, size.height);
   const traces = [
     ...periodTraces(railway, spansOf),
     blockTrace(scene, blocks ?? [], chosen),
+    slowingTrace(runs.filter((run) => isClose || run.number === chosen)),
     ...trainTraces(railway, runs, chosen, withDue),
     waitTrace(runs),
   ];
@@ -38,13 +41,16 @@ function diagramFigure(chart, scene, view, { chosen, withDue, withBlocks }) {
   return { traces, layout, tooManyBlocks: !blocks };
 }
 
-/** Gives a function that turns the diagram to a statement's train, place and time. */
-function showDiagram(railway, onLine) {
+/**
+ * Gives a function that turns the diagram to a statement's train, place and time, and tells whether
+ * it could. `onTurn` hears of each new line and train.
+ */
+function showDiagram(railway, onTurn) {
   const [chart, lineChooser, trainChooser] = ["diagram", "line", "train"].map(byId);
-  const { lines, trains } = railway;
+  const { lines } = railway;
   if (!lines.length) {
     showNote(chart, "No train runs over any section.");
-    return () => {};
+    return () => false;
   }
   let scene;
   const wholeLine = () => padded([0, scene.axis.length], 0.02, 0).reverse();
@@ -70,7 +76,7 @@ function showDiagram(railway, onLine) {
 
   function turnTo(line, train, moment) {
     scene = sceneOf(railway, line);
-    onLine(line);
+    onTurn(line, train);
     showChoice(railway, line, train);
     const own = scene.runs.filter((run) => run.number === train);
     const all = whole().x;
@@ -102,11 +108,7 @@ function showDiagram(railway, onLine) {
     lineChooser,
     lines.map((line, number) => [number, describeLine(railway, line)]),
   );
-  const running = [...trains.keys()].filter((train) => trains[train].section.length);
-  fillChooser(
-    trainChooser,
-    running.map((train) => [train, trains[train].name]),
-  );
+  fillChooser(trainChooser, trainOptions(railway));
   lineChooser.append(Object.assign(new Option("Between two stations", -1), { hidden: true }));
   for (const chooser of [byId("from"), byId("to")]) {
     fillChooser(
@@ -127,10 +129,8 @@ function showDiagram(railway, onLine) {
     );
     follow(longest.trains[0]);
   }
-  return ({ train, section, start, end }) => {
-    if (follow(train, section, start === null ? undefined : [start, end]))
-      byId("diagram-part").scrollIntoView();
-  };
+  return ({ train, section, start = null, end }) =>
+    follow(train, section, start === null ? undefined : [start, end]);
 }
 
 function showChoice(railway, line, train) {

@@ -111,6 +111,26 @@ function waitTrace(runs) {
   return lineTrace("waits", lines, { line: { color: HELD, width: 4.5 } });
 }
 
+/** A glow under the train's line. Its middle has the hover text, as the ends have the line's. */
+function slowingTrace(runs) {
+  const lines = runs.flatMap(({ train, visits }) =>
+    train.slowings.flatMap((slowing) => {
+      const at = visits[slowing.visit - visits[0].visit];
+      if (!at || slowing.pace === "runs") return [];
+      const [start, end] = [train.plan.enter[at.visit], train.plan.reach[at.visit]];
+      const hover = hoverText(train.name, ...describeSlowing(slowing));
+      return [
+        [0, 0.5, 1].map((share) => [
+          start + share * (end - start),
+          at.near + share * (at.far - at.near),
+          hover,
+        ]),
+      ];
+    }),
+  );
+  return lineTrace("slowings", lines, { line: { color: faded(BRAKING, 0.6), width: 6 } });
+}
+
 /** Each name sits on its train's line, at the first of a few spots that is still free. */
 function trainLabels(runs, chosen, view, size) {
   const inView = ([time, at]) =>

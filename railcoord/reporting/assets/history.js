@@ -1,6 +1,6 @@
 // The best plan's value and the proven bound while the search ran.
 
-function showHistory({ search }) {
+function showHistory({ search, speeds }) {
   const note = byId("history-note");
   if (!search?.history.length) {
     note.textContent = "The plan's file has no record of the search that found this plan.";
@@ -13,6 +13,7 @@ function showHistory({ search }) {
     search.status === "optimal" ? "was proven optimal after" : "or its bound last improved after";
   const first = found.length ? `The first plan came after ${seconds(found[0])}. ` : "";
   const scope =
+    (speeds ? " The bound is that of fixed speeds, where braking costs no time." : "") +
     (search.routes_fixed ? " The bound holds only for the routes that were searched." : "") +
     (search.imposed.length ? " The bound holds only under the imposed orders and times." : "");
   note.textContent = `${first}This one ${outcome} ${seconds(history.at(-1))}, searching in ${counted(search.areas, "area")}.${scope}`;
@@ -43,7 +44,7 @@ function showHistory({ search }) {
   const bounds = [{ seconds: 0, bound: 0 }, ...history];
   const traces = [
     steps("Best plan", found, "value", CONSECUTIVE),
-    steps("Proven bound", bounds, "bound", colourOf(0)),
+    steps(speeds ? "Bound at fixed speeds" : "Proven bound", bounds, "bound", colourOf(0)),
   ];
   plot(byId("history"), traces, layout);
 }

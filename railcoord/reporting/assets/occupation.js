@@ -99,6 +99,18 @@ function occupationFigure(chart, railway, { sections, rowOf, blocks, stays }, ra
   ];
 }
 
+/** Of a long period, the hours around the longest wait for these sections: the rest is a drag away. */
+function openingRange(railway, rowOf, [first, last]) {
+  if (last - first <= LONGEST_OVERVIEW) return [first, last];
+  const waits = railway.trains.flatMap(({ waits, section }) =>
+    waits.filter((wait) => rowOf.has(wait.section) || rowOf.has(section[wait.visit])),
+  );
+  const [longest] = waits.sort((one, other) => other.end - other.start - (one.end - one.start));
+  const wanted = (longest?.start ?? first) - LONGEST_OVERVIEW / 2;
+  const from = Math.max(first, Math.min(wanted, last - LONGEST_OVERVIEW));
+  return [from, from + LONGEST_OVERVIEW];
+}
+
 function showOccupation(railway) {
   const [chart, chooser] = [byId("occupation"), byId("station")];
   const { stations, heldOn, waitedFor } = railway;
@@ -115,7 +127,7 @@ function showOccupation(railway) {
     const rowOf = new Map(sections.map((section, row) => [section, row]));
     const stays = stations.size ? platformStays(railway, rowOf) : [];
     scene = { sections, rowOf, stays, blocks: blocksOn(railway, rowOf) };
-    show(whole());
+    show({ x: openingRange(railway, rowOf, whole().x) });
   }
 
   const visits = new Map();

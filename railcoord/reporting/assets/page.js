@@ -1,12 +1,17 @@
 // Puts the page together from its content.
 
 function adaptWording(railway) {
+  const views = hourViews(railway);
   const applies = {
     closures: railway.periods.some((period) => period.speed === null),
     restrictions: railway.periods.some((period) => period.speed !== null),
     areas: railway.network.areas.length > 1,
     stations: railway.stations.size > 0,
     corridors: railway.stations.size > 1,
+    speeds: railway.speeds !== null && railway.lines.length > 0,
+    hours: views.hours,
+    "station-hours": views.stations,
+    "any-hours": views.hours || views.stations,
   };
   for (const [name, holds] of Object.entries(applies)) {
     for (const part of document.querySelectorAll(`.if-${name}`)) part.hidden = !holds;
@@ -28,15 +33,23 @@ function showPage(content) {
   const railway = indexed(content);
   adaptWording(railway);
   showFigures(railway);
-  let line;
+  let line, train;
   let markOnMap = () => {};
-  const showInDiagram = showDiagram(railway, (chosen) => {
-    line = chosen;
+  let turnSpeeds = () => {};
+  const showInDiagram = showDiagram(railway, (...chosen) => {
+    [line, train] = chosen;
     markOnMap(line);
+    turnSpeeds(train);
   });
-  showAdvice(railway, showInDiagram);
+  showAdvice(railway, (statement) => {
+    if (showInDiagram(statement)) byId("diagram-part").scrollIntoView();
+  });
+  whenSeen(byId("speeds-part"), () => {
+    turnSpeeds = showSpeeds(railway, train, (chosen) => showInDiagram({ train: chosen }));
+  });
   whenSeen(byId("occupation-part"), () => showOccupation(railway));
   whenSeen(byId("delays-part"), () => showDelays(railway));
+  whenSeen(byId("hours-part"), () => showHours(railway));
   whenSeen(byId("network-part"), () => (markOnMap = showNetwork(railway, line)));
   whenSeen(byId("history-part"), () => showHistory(railway));
 }

@@ -5,6 +5,7 @@ const SOFT = "#5a6876";
 const RULE = "#e9edf1";
 const HELD = "#d1242f";
 const SLOWED = "#d99a00";
+const BRAKING = "#ffd33d";
 const CONSECUTIVE = "#d9572b";
 const PRIMARY = "#93a4b5";
 // No red, which marks holds and closures.
@@ -77,6 +78,12 @@ function clockAxis(chart, range) {
   const tickvals = [];
   for (let time = Math.ceil(from / step) * step; time <= to; time += step) tickvals.push(time);
   return { range: [...range], tickvals, ticktext: tickvals.map((time) => clock(time, step < 60)) };
+}
+
+function durationAxis(most) {
+  const step = tickStep(most, 6);
+  const tickvals = Array.from({ length: Math.floor(most / step) + 2 }, (_, count) => count * step);
+  return { range: [0, most * 1.04], fixedrange: true, tickvals, ticktext: tickvals.map(duration) };
 }
 
 function padded([from, to], share, least) {
@@ -183,6 +190,7 @@ function describePeriod({ start, end, speed }) {
 
 /** Charts far down the page cost nothing until the reader gets there, or prints. */
 function whenSeen(part, draw) {
+  if (part.hidden) return;
   const once = () => {
     observer.disconnect();
     removeEventListener("beforeprint", once);

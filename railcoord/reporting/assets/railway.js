@@ -67,6 +67,18 @@ function describeBlock(railway, { train, section, start, end }) {
   return hoverText(railway.trains[train].name, what, `from ${clock(start)} ${until}`);
 }
 
+/** Lines for a hover text. */
+function describeSlowing({ pace, seconds, reason }) {
+  const loses = `Loses ${duration(seconds)}`;
+  if (pace === "runs") return [`${loses},`, reason];
+  const how = pace === "brakes" ? "braking for" : "getting back to speed after";
+  return [`${loses} ${how} a signal`, `that is red ${reason}`];
+}
+
+function trainOptions({ trains }) {
+  return trains.flatMap(({ name, section }, train) => (section.length ? [[train, name]] : []));
+}
+
 function lateness(railway, seconds) {
   if (!railway.is_scenario)
     return seconds ? `${duration(seconds)} later than alone` : "as early as alone";

@@ -42,6 +42,41 @@ def crossing(start="8:00", **keys):
     }
 
 
+def following(departure, **keys):
+    """Express runs from A to B, whose one platform Local blocks until 50 s after its `departure`.
+
+    Both run at 20 m/s, and take 20 s and 200 m to start or to stop. Alone, Express leaves at 8:00,
+    passes the signals at 1, 2 and 3 km at 8:01:00, 8:01:50 and 8:02:40, and arrives at 8:03:10.
+    """
+    vehicle = {"length": 200, "top_speed": 72, "acceleration": 1, "braking": 1}
+    return {
+        "railcoord": 1,
+        "classes": {"unit": vehicle},
+        "stations": {"A": {}, "B": {"platforms": 1}, "C": {}},
+        "tracks": [
+            {"from": "A", "to": "B", "length": 3000, "sections": 3},
+            {"from": "B", "to": "C", "length": 1000},
+        ],
+        "trains": {
+            "Local": {
+                "class": "unit",
+                "stops": [{"at": "B", "departure": departure, "dwell": 600}, "C"],
+            },
+            "Express": {"class": "unit", "stops": [{"at": "A", "departure": "8:00"}, "B"]},
+        },
+        **keys,
+    }
+
+
+EXPRESS_STANDS, EXPRESS_SLOWS, EXPRESS_RUNS_FREE = "8:04", "8:01:10", "8:00"
+"""Departures of Local."""
+
+
+def driven(folder, scenario):
+    problem = railcoord.read(written(folder, scenario))
+    return problem, railcoord.solve(problem, speeds="single").plan
+
+
 def written(folder, scenario):
     path = folder / "scenario.json"
     path.write_text(json.dumps(scenario))

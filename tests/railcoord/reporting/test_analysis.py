@@ -95,7 +95,10 @@ def assert_consistent(problem, plan):
     waited = [0] * len(running.time)
     for wait in found.waits:
         assert wait.seconds > 0
-        waited[wait.step] += wait.seconds
+        # Only the wait for a reopening, which is primary delay, begins before the earliest start.
+        earliest = running.earliest[wait.step]
+        assert wait.start >= earliest or earliest in {each.end for each in running.named.periods}
+        waited[wait.step] += max(0, wait.end - max(wait.start, earliest))
     for step, time in enumerate(running.time):
         assert waited[step] == time - max(running.ready(step), running.earliest[step])
     worst = found.chain.arrival.consecutive if found.chain else 0

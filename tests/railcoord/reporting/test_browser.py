@@ -14,23 +14,9 @@ from tests.railcoord.reporting.cases import (
     reported,
     written,
 )
+from tests.railcoord.reporting.pages import points, solved_page, traces
 
 CHARTS = ("diagram", "occupation", "train-delays", "place-delays", "network", "history")
-
-
-def solved_page(folder, problem, **options):
-    plan = folder / "plan.json"
-    railcoord.solve(problem, objective="max-delay", output=plan, **options)
-    return railcoord.report(problem, plan, output=folder / "page.html", **options).file
-
-
-def traces(page, chart, name):
-    script = "(chart, name) => chart.data.filter((trace) => trace.name === name)"
-    return page.locator(f"#{chart}").evaluate(script, name)
-
-
-def points(trace):
-    return [(x, y) for x, y in zip(trace["x"], trace["y"], strict=True) if x is not None]
 
 
 def time_range(page):

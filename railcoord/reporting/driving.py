@@ -1,0 +1,66 @@
+"""A train's speed profile, signal by signal, in terms of the plan's steps."""
+
+import math
+from bisect import bisect_right
+from dataclasses import dataclass
+
+import numpy as np
+
+from scenarios.physics import tolerances
+from scenarios.physics.trip import Trip
+from scenarios.physics.units import KMH
+
+
+@dataclass(frozen=True, slots=True)
+class Signal:
+    """At the far end of a section."""
+
+    steps: range
+    """Those that start here: an arrival, if there is a call, and then the entry to what follows."""
+    metres: float
+    halts: bool
+    """The timetable has the train stop here."""
+    stands: bool
+    reached: float
+    passed: float
+    rear_passed: float
+
+
+class Drive:
+    def __init__(self, trip: Trip, first_step: int) -> None:
+        course, vehicle = trip.course, trip.course.vehicle
+        self._motion, self.vehicle = trip.motion, vehicle
+        bounds = course.first + first_step, course.last + first_step + 1
+        columns = (
+            course.signals,
+            course.halts,
+            trip.stands,
+            trip.reached,
+            trip.passed,
+            trip.rear_left,
+        )
+        steps = map(range, *(each.tolist() for each in bounds))
+        self.signals = list(map(Signal, steps, *(each.tolist() for each in columns)))
+        self._metres = course.signals.tolist()
+        self._signal_of = {step: at for at, each in enumerate(self.signals) for step in each.steps}
+        top_speed = vehicle.top_speed * KMH
+        self.braking_distance = top_speed**2 / (2 * vehicle.braking)
+        self.starting_distance = top_speed**2 / (2 * vehicle.acceleration)
+
+    def stopping_place(self, time: float) -> float:
+        """Where it would come to a stand, if it braked from then on."""
+        metres, speeds = self._motion.at_seconds(np.array([time], np.float64))
+        return float(metres[0] + speeds[0] ** 2 / (2 * self.vehicle.braking))
+
+    def approach_begins(self, step: int) -> int | None:
+        """From when a red signal for this step can slow the train. None if it stands anyway."""
+        at = self._signal_of[step]
+        if at == 0 or self.signals[at].halts:
+            return None
+        before = bisect_right(self._metres, self._metres[at] - self.braking_distance) - 1
+        return int(self.signals[max(0, before)].passed)
+
+
+def whole(seconds: float) -> int:
+    """As a plan has its times: rounded up."""
+    return math.ceil(seconds - tolerances.ROUNDING / 2)

@@ -1,0 +1,50 @@
+"""What the chart of speed against distance draws, rounded to keep the page small."""
+
+from dataclasses import dataclass
+
+from scenarios.physics.limits import speed_limits
+from scenarios.physics.signals import SignalMet, signals_met
+from scenarios.physics.units import KMH
+from scenarios.plan import Plan, Profile
+from scenarios.problem import Problem
+
+Point = tuple[float, float, float]
+"""Metres, kilometres an hour and seconds."""
+
+
+@dataclass(frozen=True)
+class Speeds:
+    """Of one train. The page samples the curve between its points."""
+
+    points: list[Point]
+    limits: list[tuple[float, float]]
+    """From so many metres on, so many kilometres an hour."""
+    signals: list[tuple[float, float, float, str]]
+    """A point, and the aspect met there."""
+
+
+def train_speeds(problem: Problem, plan: Plan) -> list[Speeds] | None:
+    """None for a plan at fixed speeds."""
+    if plan.profiles is None:
+        return None
+    columns = plan.profiles, speed_limits(problem, plan), signals_met(problem, plan)
+    return [
+        Speeds(
+            _points(profile),
+            [(round(metres, 1), round(limit, 1)) for metres, limit in limits],
+            [_signal(each) for each in signals],
+        )
+        for profile, limits, signals in zip(*columns, strict=True)
+    ]
+
+
+def _points(profile: Profile) -> list[Point]:
+    return list(map(_point, profile.metres, profile.speeds, profile.seconds))
+
+
+def _signal(met: SignalMet) -> tuple[float, float, float, str]:
+    return *_point(met.metres, met.speed, met.seconds), met.aspect
+
+
+def _point(metres: float, speed: float, seconds: float) -> Point:
+    return round(metres, 1), round(speed / KMH, 1), round(seconds, 1)
