@@ -1,6 +1,7 @@
 """Speed profiles against closed-form kinematics. All trains speed up and brake at 0.5 m/s²."""
 
 import math
+from itertools import pairwise
 from random import Random
 
 import numpy as np
@@ -136,7 +137,7 @@ def random_railway(random):
         {"from": one, "to": other, "length": random.choice((600, 4000)), "sections": 3}
         | {"kind": random.choice(("single", "double")), "speed": random.choice((60, 140))}
         | ({"running": 45, "setup": random.choice((0, 20))} if random.random() < 0.1 else {})
-        for one, other in zip(names, names[1:], strict=False)
+        for one, other in pairwise(names)
     ]
     trains = {}
     for number in range(random.randint(2, 9)):
@@ -187,7 +188,7 @@ def test_every_driven_plan_passes_the_replay_and_is_never_optimal(
 
 
 def test_iterative_speeds_mend_orders_that_single_speeds_keep(tmp_path):
-    problem = railcoord.generate("corridor", case=77, hours=2, output=tmp_path / "c.json").file
+    problem = railcoord.generate("corridor", case=77, hours=3, output=tmp_path / "c.json").file
     single, iterative = (
         railcoord.solve(problem, speeds=speeds, method="classic")
         for speeds in ("single", "iterative")
