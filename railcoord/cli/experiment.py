@@ -34,6 +34,18 @@ def _names(context: click.Context, option: click.Parameter, texts: tuple[str, ..
     return [name.strip() for text in texts for name in text.split(",")]
 
 
+def _windows(
+    context: click.Context, option: click.Parameter, texts: tuple[str, ...]
+) -> list[float | None]:
+    windows: list[float | None] = []
+    for item in _names(context, option, texts):
+        try:
+            windows.append(None if item.lower() == "none" else float(item))
+        except ValueError:
+            raise click.BadParameter(f"{item!r} is not seconds or none; write none,3600") from None
+    return windows
+
+
 def _ranks(context: click.Context, option: click.Parameter, text: str | None) -> int | str | None:
     return int(text) if text is not None and re.fullmatch(r"-?\d{1,18}", text) else text
 
@@ -69,6 +81,23 @@ def _slice(
     callback=_names,
     metavar="A,B",
     help="Any of solve's methods; by default learning.",
+)
+@click.option(
+    "--speeds",
+    multiple=True,
+    default=["fixed"],
+    callback=_names,
+    metavar="A,B",
+    help="Any of fixed (the default), single and iterative.",
+)
+@click.option(
+    "--window",
+    "windows",
+    multiple=True,
+    default=["none"],
+    callback=_windows,
+    metavar="none,3600",
+    help="Window lengths in seconds; none, the default, leaves the horizon undivided.",
 )
 @click.option(
     "--seeds", default="0", callback=_numbers, metavar="0,1,2", help="Or a range, such as 0-9."

@@ -8,6 +8,7 @@ from pathlib import Path
 from railcoord.cli.progress import COMPILING
 from railcoord.cli.text import counted, printable
 from railcoord.experiments.outcome import ExperimentProgress, OnExperimentProgress
+from railcoord.experiments.series import spelt
 from railcoord.experiments.settings import OWN, RunSettings
 from railcoord.result import Stage
 
@@ -76,6 +77,10 @@ def _name(settings: RunSettings) -> str:
         words.append(counted(settings.areas, "area"))
     if settings.division != OWN:
         words.append(Path(settings.division).name)
+    if settings.has_variable_speeds:
+        words.append(spelt("speeds", settings.speeds))
+    if settings.window is not None:
+        words.append(spelt("window", settings.window))
     if settings.seed:
         words.append(f"seed {settings.seed}")
     return printable(", ".join(words))

@@ -31,6 +31,8 @@ def experiment(
     areas: Iterable[int] | int = (),
     divisions: Iterable[FilePath] | FilePath = (),
     methods: Iterable[str] | str = "learning",
+    speeds: Iterable[str] | str = "fixed",
+    windows: Iterable[float | None] | float | None = None,
     seeds: Iterable[int] | int = 0,
     objective: Objective | str | None = None,
     keep_routes: bool = False,
@@ -44,6 +46,7 @@ def experiment(
 
     Runs that the folder holds are not made again, and without `files` it is only drawn anew.
     `divisions` are "own" and "auto", each for all numbers of `areas`, and paths of division files.
+    `speeds` and `windows` are two more axes; a window is in seconds, or None for no windows.
     `ranks` is a number or "per-area". `part=(i, n)` takes the i-th of n slices, counted from 1.
     Under an MPI launcher every rank calls this, and rank 0's arguments count.
 
@@ -64,6 +67,8 @@ def experiment(
             problems,
             grid.division_axis(areas, divisions),
             grid.method_axis(methods),
+            grid.speeds_axis(speeds),
+            grid.window_axis(windows),
             grid.seed_axis(seeds),
             [common],
         )
@@ -82,7 +87,7 @@ def _conduct(
     planned: list[RunSettings], folder: Path, stop: StopFlag, report: OnExperimentProgress
 ) -> Experiment:
     runner = Runner(this_machine(on_ranks=any(each.ranks != 1 for each in planned)))
-    require_publishable(folder)
+    require_publishable(folder, planned)
     store = Store(folder)
     store.create()
     queue = _queue(planned, store, runner)

@@ -76,6 +76,12 @@ def draw_table(table: Table) -> Figure:
     line, letter = 0.21, 0.072
     lines = [[column.heading for column in table.columns], *table.shown()]
     widths = [letter * max(map(len, cells)) + 0.16 for cells in zip(*lines, strict=True)]
+    first = 0
+    for group, span in table.groups():  # a long shared heading widens its columns
+        lack = max(0.0, letter * len(group) + 0.16 - sum(widths[first : first + span]))
+        for index in range(first, first + span):
+            widths[index] += lack / span
+        first += span
     edges = [sum(widths[:index]) for index in range(len(widths) + 1)]
     height = len(lines) + 1
     figure = Figure(figsize=(edges[-1], line * (height + 0.4)))

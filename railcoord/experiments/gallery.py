@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from railcoord.experiments.horizon_tables import horizon_tables
 from railcoord.experiments.series import Series
 from railcoord.experiments.settings import RULES
 from railcoord.experiments.tables import sizes_table
@@ -12,18 +13,20 @@ CHARTS = {
     "proven": (
         "Share proven against time",
         "The runs that have ended with a proof, of optimality or of infeasibility, by each time. "
-        "All charts leave out the time to read the file, and the rules if there are searches.",
+        "Runs with variable speeds are left out, as they are never called optimal.",
     ),
     "gap": (
         "Gap against time",
         "The mean over the runs of (UB \N{MINUS SIGN} LB) / LB, each capped at 100%. A run counts "
         "as 100% while it has no plan, or a bound of 0 under a worse plan, and as 0% once it is "
-        "proven.",
+        "proven. All charts leave out the time to read the file, and the rules if there are "
+        "searches.",
     ),
     "areas": (
         "Time against the number of areas",
         "The right panel is not measured: it is estimated from each round's longest area. A hollow "
-        "marker includes runs that ended without a proof, so the time to prove all is longer.",
+        "marker includes runs that ended without a proof, so the time to prove all is longer. With "
+        "variable speeds no proof is sought, and the time is that to a finished plan.",
     ),
 }
 """By the name of its files, each chart's title and caption."""
@@ -43,17 +46,21 @@ def draw_pictures(series: Sequence[Series]) -> list[Picture]:
         return []
     from railcoord.experiments import drawing, figures  # matplotlib takes a second to load
 
-    # A rule seeks no proof, so its curves would only crowd those of the searches.
-    charted = [each for each in done if each.settings.method not in RULES] or done
+    charted = _searches(done)
     with drawing.house_style():
-        drawn = {
-            "sizes": drawing.draw_table(sizes_table(series)),
-            "proven": figures.draw_proven(charted),
-            "gap": figures.draw_gap(charted),
-        }
+        tables = {"sizes": sizes_table(series)} | horizon_tables(series)
+        drawn = {name: drawing.draw_table(table) for name, table in tables.items()}
+        if provable := [each for each in done if not each.settings.has_variable_speeds]:
+            drawn["proven"] = figures.draw_proven(_searches(provable))
+        drawn["gap"] = figures.draw_gap(charted)
         if counted := [each for each in charted if each.areas]:
             drawn["areas"] = figures.draw_scaling(counted)
         return [
             Picture(name, {kind: drawing.encode_figure(figure, kind) for kind in FORMATS})
             for name, figure in drawn.items()
         ]
+
+
+def _searches(series: list[Series]) -> list[Series]:
+    """A rule seeks no proof, so its curves would only crowd those of the searches."""
+    return [each for each in series if each.settings.method not in RULES] or series

@@ -83,6 +83,16 @@ def method_axis(methods: Iterable[str] | str) -> Axis:
     return [{"method": valid.checked_method(name).value} for name in _some("method", methods)]
 
 
+def speeds_axis(speeds: Iterable[str] | str) -> Axis:
+    return [{"speeds": valid.checked_speeds(name).value} for name in _some("speed strategy", speeds)]
+
+
+def window_axis(windows: Iterable[float | None] | float | None) -> Axis:
+    """None is the undivided horizon."""
+    lengths = [None] if windows is None else _some("window, or None", windows)
+    return [{"window": valid.checked_window(seconds)} for seconds in lengths]
+
+
 def seed_axis(seeds: Iterable[int] | int) -> Axis:
     return [{"seed": valid.checked_seed(seed)} for seed in _some("seed", seeds)]
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from railcoord.cli.text import counted, named
+from railcoord.experiments.horizon_tables import horizon_tables, hours_by_file
 from railcoord.experiments.records import Run
 from railcoord.experiments.series import Series
 
@@ -19,6 +20,18 @@ def find_notes(series: Sequence[Series]) -> Iterator[str]:
         )
     if len({_problems(each) for each in series if each.measures}) > 1:
         yield "The rows do not all cover the same files, so their means do not compare directly."
+    if any(run.settings.has_variable_speeds for run in done):
+        yield (
+            "Runs with variable speeds are never called optimal, so the chart of the share proven "
+            "leaves them out. Their bound is that of fixed speeds, so their gap need not close."
+        )
+    hours = hours_by_file(series)
+    unplaced = sum(run.settings.file_sha256 not in hours for run in done)
+    if unplaced and horizon_tables(series):
+        yield (
+            f"The tables by horizon leave out {counted(unplaced, 'run')} stored without the "
+            "horizon's length. Any new run of the same file supplies it."
+        )
     if _differ_on_a_file(done, "objective"):
         yield (
             "Some runs of one file have different objectives, so their values do not compare. "

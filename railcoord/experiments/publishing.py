@@ -8,12 +8,14 @@ from pathlib import Path
 from filelock import FileLock
 
 from railcoord.experiments import gallery, tables
+from railcoord.experiments.horizon_tables import horizon_tables, names_for
 from railcoord.experiments.ledger import Ledger
 from railcoord.experiments.notes import find_notes
 from railcoord.experiments.page import render_page
 from railcoord.experiments.records import Run
 from railcoord.experiments.results_csv import encode_results
 from railcoord.experiments.series import Series, find_series
+from railcoord.experiments.settings import RunSettings
 from railcoord.experiments.store import Store
 from railcoord.experiments.summary import Summary, summarise
 from railcoord.experiments.table import encode_csv
@@ -34,11 +36,14 @@ class Published:
     runs: tuple[Run, ...]
 
 
-def require_publishable(folder: Path) -> None:
+def require_publishable(folder: Path, planned: Sequence[RunSettings]) -> None:
     """Refuses, before any run is made, a folder where something of the user's is in the way."""
     if folder.is_dir():
-        figures = (f"{name}.{kind}" for name in gallery.NAMES for kind in gallery.FORMATS)
-        paths = [folder / name for name in (RESULTS, PAGE, *TABLES, *figures)]
+        by_horizon = names_for(planned)
+        drawn = (*gallery.NAMES, *by_horizon)
+        figures = (f"{name}.{kind}" for name in drawn for kind in gallery.FORMATS)
+        sheets = (*TABLES, *(f"{name}.csv" for name in by_horizon))
+        paths = [folder / name for name in (RESULTS, PAGE, *sheets, *figures)]
         for path in paths:
             require_writable(path)
         _ledger(Store(folder)).require_ours(paths)
@@ -65,6 +70,7 @@ def _files(
     """The numbers come first, so that they are written whatever becomes of the drawing."""
     yield RESULTS, encode_results(runs)
     made = {name: make(series) for name, make in TABLES.items()}
+    made |= {f"{name}.csv": table for name, table in horizon_tables(series).items()}
     for name, table in made.items():
         yield name, encode_csv([column.key for column in table.columns], table.rows)
     pictures = gallery.draw_pictures(series)

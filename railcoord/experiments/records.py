@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from coordinator.progress import Horizon
 from railcoord.experiments.settings import RunSettings
 from railcoord.result import Status
 from scenarios.plan_record import Milestone
@@ -47,6 +48,10 @@ class Measures:
     """The mean over the areas."""
     coordinator_graph: GraphSize | None
     history: tuple[Milestone, ...]
+    horizon: Horizon | None = None
+    """Unlike in `Result`, a plan made in one piece at fixed speeds has it too, as one window."""
+    hours: int | None = None
+    """The length of the problem's horizon."""
 
     @property
     def search_seconds(self) -> float:

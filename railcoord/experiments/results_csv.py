@@ -3,24 +3,25 @@
 from collections.abc import Sequence
 from dataclasses import fields
 
+from coordinator.progress import Horizon
 from railcoord.experiments.records import Machine, Measures, Run
 from railcoord.experiments.settings import RunSettings
 from railcoord.experiments.table import Cell, Row, encode_csv
 
 _FIRST = ("run", "file", "areas", "division", "method", "seed", "status", "value", "bound")
 _PER_RANK = ("busy_seconds", "waiting_seconds")
-_NO_CELLS = (*_PER_RANK, "dispatcher_graph", "coordinator_graph", "history")
+_NO_CELLS = (*_PER_RANK, "dispatcher_graph", "coordinator_graph", "history", "horizon")
 
 
 def encode_results(runs: Sequence[Run]) -> bytes:
-    measured, asked, machine = (
+    measured, counts, asked, machine = (
         [field.name for field in fields(record) if field.name not in _NO_CELLS]
-        for record in (Measures, RunSettings, Machine)
+        for record in (Measures, Horizon, RunSettings, Machine)
     )
     ranks = max((len(run.measures.busy_seconds) for run in runs if run.measures), default=1)
     per_rank = [f"{name}_{rank}" for rank in range(ranks) for name in _PER_RANK]
-    keys = dict.fromkeys((*_FIRST, *measured, "error", *asked, "finished", *machine, *per_rank))
-    return encode_csv(list(keys), map(_row, runs))
+    keys = (*_FIRST, *measured, *counts, "error", *asked, "finished", *machine, *per_rank)
+    return encode_csv(list(dict.fromkeys(keys)), map(_row, runs))
 
 
 def _row(run: Run) -> Row:
@@ -30,6 +31,8 @@ def _row(run: Run) -> Row:
     if run.measures is None:
         return row | {"status": "failed"}
     row |= {name: value for name, value in vars(run.measures).items() if name not in _NO_CELLS}
+    if run.measures.horizon is not None:
+        row |= vars(run.measures.horizon)
     for name in _PER_RANK:
         row |= {f"{name}_{rank}": time for rank, time in enumerate(getattr(run.measures, name))}
     return row

@@ -4,8 +4,13 @@ from dataclasses import fields
 from datetime import UTC, datetime
 from statistics import fmean
 
+import numpy as np
+
 from cluster.environment import current_launch
+from coordinator.progress import Horizon
 from coordinator.sizes import Sizes, measure
+from coordinator.whole_graph import build_whole_graph
+from railcoord.experiments.hours import horizon_hours
 from railcoord.experiments.records import GraphSize, Machine, Measures, Run
 from railcoord.experiments.settings import OWN, RunSettings, digest_of
 from railcoord.outcome import Failure
@@ -84,12 +89,22 @@ def _measures(settings: RunSettings, problem: Problem, sizes: Sizes, result: Res
         sizes.border_trains, sizes.border_nodes, sizes.border_arcs, sizes.border_pairs
     )
     return Measures(
-        **{name: getattr(result, name) for name in shared},
+        **{name: getattr(result, name) for name in shared - {"horizon"}},
+        horizon=result.horizon or _as_one_window(problem, result),
+        hours=horizon_hours(problem),
         mean_consecutive_delay=_mean_consecutive_delay(problem, result),
         divided_by=_divided_by(settings, problem, result.areas),
         dispatcher_graph=dispatcher,
         coordinator_graph=coordinator if result.areas > 1 else None,
     )
+
+
+def _as_one_window(problem: Problem, result: Result) -> Horizon | None:
+    """Pairs are counted on the plan's routes, as the cascade counts them."""
+    if result.plan is None:
+        return None
+    graph = build_whole_graph(problem, np.sort(result.plan.operation)).graph
+    return Horizon(windows=1, trains=problem.service_count, pairs=graph.pair_count)
 
 
 def _mean_consecutive_delay(problem: Problem, result: Result) -> float | None:

@@ -12,14 +12,17 @@ from railcoord.experiments.settings import OWN, RunSettings
 from railcoord.options import METHODS
 
 _NOT_A_VARIANT = ("file", "file_sha256", "seed", "method", "areas", "division", "division_sha256")
+_WHOLE_AT_FIXED_SPEEDS: dict[str, Any] = {"speeds": "fixed", "window": None}
+"""Any other value is always named, because it changes what the delays and proofs mean."""
 _WORDS: dict[str, Callable[[Any], str]] = {
     "objective": lambda objective: objective or "default objective",
     "keep_routes": lambda keeps: "routes kept" if keeps else "rerouting",
     "static_implications": lambda used: f"{'with' if used else 'no'} static implications",
     "time_limit": lambda seconds: f"{seconds:g} s limit",
     "ranks": lambda ranks: {None: "a rank per area", 1: "one process"}.get(ranks, f"{ranks} ranks"),
+    "speeds": lambda speeds: f"{speeds} speeds",
+    "window": lambda seconds: "no windows" if seconds is None else f"{seconds} s windows",
 }
-"""A setting that is not listed is spelt as its name and value."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,7 @@ class Series:
     """Without a file or a seed."""
     runs: tuple[Run, ...]
     variant: str
-    """The method, and those settings in which its series differ."""
+    """The method, those settings in which its series differ, and any speeds and windows."""
     areas: int | None
     """None if that was left to the files, and they disagree."""
     way: str
@@ -69,13 +72,31 @@ def order(series: Series) -> tuple[float, str]:
     return series.areas or float("inf"), series.way
 
 
+def method_names(series: Sequence[Series]) -> list[str]:
+    """For each series, a name that it shares with those that differ only in speeds and window."""
+    plain = [replace(each.settings, **_WHOLE_AT_FIXED_SPEEDS) for each in series]
+    divisions = defaultdict(set)
+    for settings in plain:
+        divisions[settings.method].add((settings.areas, settings.division, settings.division_sha256))
+    names: dict[RunSettings, str] = {}
+    for each, settings in zip(series, plain, strict=True):
+        division = f", {each.division}" * (len(divisions[settings.method]) > 1)
+        names.setdefault(settings, _variant(settings, plain) + division)
+    return [names[settings] for settings in plain]
+
+
+def spelt(setting: str, value: object) -> str:
+    return _WORDS[setting](value) if setting in _WORDS else f"{setting} {value}"
+
+
 def _variant(settings: RunSettings, every: Sequence[RunSettings]) -> str:
     kin = [each for each in every if each.method == settings.method]
     words = [settings.method]
     for name in (field.name for field in fields(settings) if field.name not in _NOT_A_VARIANT):
         value = getattr(settings, name)
-        if any(getattr(each, name) != value for each in kin):
-            words.append(_WORDS[name](value) if name in _WORDS else f"{name} {value}")
+        is_unusual = value != _WHOLE_AT_FIXED_SPEEDS.get(name, value)
+        if is_unusual or any(getattr(each, name) != value for each in kin):
+            words.append(spelt(name, value))
     return ", ".join(words)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from coordinator.methods import Method
+from coordinator.methods import Method, Speeds
 from scenarios.files import MAX_FILE_BYTES
 
 OWN = "own"
@@ -39,6 +39,13 @@ class RunSettings:
     time_limit: float = 30.0
     ranks: int | None = 1
     """None is one for each area, and one for the coordinator."""
+    speeds: str = "fixed"
+    window: int | None = None
+
+    @property
+    def has_variable_speeds(self) -> bool:
+        """Such a run is never called optimal."""
+        return self.speeds != Speeds.FIXED
 
     @property
     def key(self) -> str:

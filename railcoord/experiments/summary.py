@@ -15,7 +15,7 @@ class Summary:
     """Times are over the runs that did not fail, and delays over those with a plan."""
 
     method: str
-    """With those settings in which this method's rows differ."""
+    """With those settings in which this method's rows differ, and any speeds and windows."""
     division: str
     areas: int | None
     objective: str
@@ -48,19 +48,19 @@ def summarise(series: Series) -> Summary:
         failed=len(series.runs) - len(done),
         plans=sum(each.value is not None for each in done),
         proven=sum(each.is_proven for each in done),
-        mean_seconds=_mean(each.seconds for each in done),
+        mean_seconds=mean_of(each.seconds for each in done),
         geomean_seconds=_geomean(each.seconds for each in done),
         geomean_search_seconds=_geomean(each.search_seconds for each in done),
         geomean_parallel_search_seconds=_geomean(
             each.parallel_seconds - each.read_seconds for each in done
         ),
-        mean_value=_mean(each.value for each in done) if len(objectives) == 1 else None,
-        mean_max_delay=_mean(each.max_delay for each in done),
-        mean_consecutive_delay=_mean(each.mean_consecutive_delay for each in done),
+        mean_value=mean_of(each.value for each in done) if len(objectives) == 1 else None,
+        mean_max_delay=mean_of(each.max_delay for each in done),
+        mean_consecutive_delay=mean_of(each.mean_consecutive_delay for each in done),
     )
 
 
-def _mean(values: Iterable[float | None]) -> float | None:
+def mean_of(values: Iterable[float | None]) -> float | None:
     known = [value for value in values if value is not None]
     return fmean(known) if known else None
 

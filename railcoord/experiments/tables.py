@@ -35,6 +35,8 @@ def summary_table(series: Sequence[Series]) -> Table:
         "time. Times after reading the file are geometric means, and the estimate is for one core "
         "per area. Delays are consecutive delays."
     )
+    if any(each.settings.has_variable_speeds for each in series):
+        caption += " A plan with variable speeds never counts as proven, however good it is."
     return Table("Summary", caption, columns, [asdict(summarise(s)) for s in series])
 
 

@@ -23,6 +23,20 @@ def test_a_line_a_run_and_then_a_summary(run, meeting, folder):
     assert "4 runs: 4 made, 0 stored before, 0 failed" in out
 
 
+def test_a_displib_file_takes_windows_and_fails_with_variable_speeds(run, meeting, folder):
+    grid = ["--speeds", "fixed,single", "--window", "none,60"]
+    code, out, err = run("experiment", meeting, *grid, "-o", folder)
+    assert code == 1
+    assert "[2/4] meeting.json, learning, 60 s windows: optimal 60" in err
+    assert "[4/4] meeting.json, learning, single speeds, 60 s windows: failed" in err
+    assert err.count("meeting.json: speeds need a scenario") == 2
+    assert "learning, fixed speeds, no windows" in out
+    assert not (folder / "speeds.csv").exists()
+    # Two trains, and a pair on each of the two sections.
+    sizes = [(row["approach"], row["trains"], row["pairs"]) for row in rows_of(folder, "windows.csv")]
+    assert sizes == [("undivided", "2", "2"), ("60 s windows", "2", "2")]
+
+
 def test_a_terminal_gets_a_bar(run, meeting, folder, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     monkeypatch.setenv("TERM", "xterm")
@@ -58,6 +72,10 @@ def test_the_exit_code_speaks_of_this_calls_runs(run, meeting, folder):
         ("--seeds 0-9999 --areas 1-999", "the limit is 1,000,000"),
         ("--method learning,best", "not 'best'"),
         ("--method classic --objective total-delay", "only max-delay"),
+        ("--speeds single,warp", "not 'warp'"),
+        ("--window none,hour", "'hour' is not seconds or none"),
+        ("--window 0", "the window must be from 1"),
+        ("--window nan", "the window must be from 1"),
         ("--slice 0/4", "I from 1 to N"),
         ("--slice 4", "not I/N"),
         ("--ranks many", "a number or per-area"),

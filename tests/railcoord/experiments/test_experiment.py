@@ -36,6 +36,41 @@ def test_every_combination_gets_a_row(meeting, folder, capsys):
     assert capsys.readouterr() == ("", "")
 
 
+def test_speeds_and_windows_are_axes_that_resume(folder):
+    scenario = files("railcoord") / "examples" / "coast-line.yaml"
+    grid = {"methods": "fcfs", "speeds": ["single", "iterative"], "windows": [None, 1800]}
+    done = railcoord.experiment(scenario, output=folder, **grid)
+    assert (done.completed, done.failures) == (4, ())
+    rows = {(row["speeds"], row["window"]): row for row in rows_of(folder)}
+    assert set(rows) == {(speeds, window) for speeds in grid["speeds"] for window in ("", "1800")}
+    assert {row["status"] for row in rows.values()} == {"feasible"}
+
+    alone = railcoord.solve(scenario, method="fcfs", speeds="single", window=1800)
+    assert alone.horizon.windows > 1
+    for name, count in vars(alone.horizon).items():
+        assert rows["single", "1800"][name] == str(count)
+    single = rows_of(folder, "speeds.csv")[0]
+    assert float(single["fcfs_max_delay"]) == float(rows["single", ""]["max_delay"])
+    assert single["hours"] == rows["single", ""]["hours"]
+    assert len(rows_of(folder, "windows.csv")) == 4
+    assert railcoord.experiment(scenario, output=folder, **grid).resumed == 4
+
+
+@pytest.mark.parametrize("axis", ["speeds", "windows"])
+def test_an_empty_axis_is_refused(meeting, folder, axis):
+    with pytest.raises(railcoord.InputError, match="needs at least one"):
+        railcoord.experiment(meeting, output=folder, **{axis: []})
+
+
+def test_a_table_by_horizon_claims_its_name_only_when_it_is_due(meeting, folder):
+    folder.mkdir()
+    (folder / "windows.csv").write_text("mine")
+    assert railcoord.experiment(meeting, output=folder).completed == 1
+    with pytest.raises(railcoord.InputError, match="the experiment would overwrite"):
+        railcoord.experiment(meeting, output=folder, windows=60)
+    assert (len(list(folder.glob("runs/*.json"))), (folder / "windows.csv").read_text()) == (1, "mine")
+
+
 def test_graph_sizes_are_those_counted_by_hand(meeting, folder):
     railcoord.experiment(meeting, output=folder, areas=[1, 2])
     whole, divided = rows_of(folder, "sizes.csv")
