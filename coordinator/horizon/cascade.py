@@ -118,7 +118,10 @@ class Cascade:
         seconds = task.seconds_left() / (len(self._windows.ends) - index)
         patience = PATIENCE if index or self._has_approach else math.inf
         if task.speeds is Speeds.FIXED:
-            return Effort(0.8 * seconds, rounds, patience)
+            # The last part of the time is for the bounds of the later windows.
+            spare = 0.15 * self._seconds * (len(self._windows.ends) > 1)
+            seconds = max(0.5, 0.95 - spare / max(task.seconds_left(), 1e-9)) * seconds
+            return Effort(seconds, rounds, patience)
         if rounds is None:
             held = part.problem.operations.earliest[part.problem.uses.operation]
             hours = np.ptp(held[held > 0]) / 3600 if (held > 0).any() else 0

@@ -14,6 +14,9 @@ LOOK_AHEAD = 0.5
 class Windows:
     def __init__(self, problem: Problem, length: int | None) -> None:
         self._start, self._look_ahead = _starts(problem), LOOK_AHEAD * (length or 0)
+        assert problem.alone is not None
+        self._hold_start = problem.alone[problem.uses.operation]
+        self._hold_end = self._hold_start + problem.operations.duration[problem.uses.operation]
         self.ends: list[float] = [math.inf]
         starts = self._start[: problem.service_count]
         if length is not None and len(starts):
@@ -24,7 +27,10 @@ class Windows:
 
     def trains(self, index: int) -> Flags:
         """Those in view, including all that earlier windows had."""
-        in_view: Flags = self._start < self.ends[index] + self._look_ahead
+        end = self.ends[index]
+        # A train that takes a section for hours is in the way of all who start in that time.
+        held_until = self._hold_end[self._hold_start < end].max(initial=0)
+        in_view: Flags = self._start < max(end + self._look_ahead, held_until)
         return in_view
 
 

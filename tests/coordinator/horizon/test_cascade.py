@@ -52,9 +52,16 @@ def test_a_busy_line_is_planned_in_many_windows(seed, objective):
 
 def test_the_cascade_steps_back_where_a_window_blocks_a_train_that_it_did_not_see():
     # Train 0 would hold the section from 0 to 100, but train 1 must have it at 50.
-    trains = train(operation(100, "a")), train(operation(10, "a", start_lb=50, start_ub=50))
+    creeping = train(*[operation(5, "a")] * 20)
+    trains = creeping, train(operation(10, "a", start_lb=50, start_ub=50))
     last = cascaded(as_problem(displib(*trains)), Objective.MAX_DELAY, 10)
     assert (last.value, last.bound, last.horizon.steps_back) == (60, 60, 1)
+
+
+def test_a_window_sees_all_trains_that_a_long_operation_is_in_the_way_of():
+    # Behind the slow train, the three would be out at 110, 120 and 130; in front, at 30, 40 and 50.
+    trains = [train(operation(100, "a")), *[train(operation(10, "a", start_lb=20))] * 3]
+    assert cascaded(as_problem(displib(*trains)), Objective.TOTAL_DELAY, 5).value == 120 + 150
 
 
 def test_the_bounds_of_the_windows_add_up():
