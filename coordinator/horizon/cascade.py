@@ -14,10 +14,11 @@ import numpy as np
 from alternative_graph.graph import Flags
 from coordinator.deadlock import find_deadlock
 from coordinator.horizon.amendments import avoiding, with_approach
-from coordinator.horizon.commitment import Commitment, Overrun
+from coordinator.horizon.bounding import bound_windows
+from coordinator.horizon.commitment import Overrun
 from coordinator.horizon.forecast import Forecast
 from coordinator.horizon.part import Part, remaining_part
-from coordinator.horizon.part_search import Effort, search_part
+from coordinator.horizon.part_search import SHORT_ROUNDS, Effort, search_part
 from coordinator.horizon.playback import Playback
 from coordinator.horizon.windows import Windows
 from coordinator.methods import Method, Speeds
@@ -27,14 +28,11 @@ from coordinator.speeds.traffic import Traffic
 from coordinator.task import Standings, Task
 from coordinator.whole_graph import build_whole_graph
 from scenarios.plan import Plan
-from scenarios.problem import Objective, no_rows
+from scenarios.problem import no_rows
 from scenarios.routes import earliest_starts
 
 ROUNDS_AN_HOUR = 20
 """Of search for a window's first plan under variable speeds, where it only sets the course."""
-
-SHORT_ROUNDS = 10
-"""After an update, and for the bound of one window."""
 
 PATIENCE = 3.0
 """A window without a plan gets this many times its effort before the cascade steps back."""
@@ -58,9 +56,23 @@ class Cascade:
         self._on_offer[task.routes] = True
         self._guide = task.start or Plan(no_rows(), no_rows())
         self._seconds, self._horizon = task.seconds_left(), Horizon()
-        self._first_bound, self._bounded = 0, np.zeros(task.problem.train_count, np.bool_)
 
     def run(self) -> Iterator[None]:
+        task, standings = self._task, self._standings
+        iterates = task.speeds is Speeds.ITERATIVE
+        # Rescheduling does not always pay, and the pass without it gives a plan sooner.
+        tries_both = iterates and task.method is Method.LEARNING
+        yield from self._pass(iterates and not tries_both)
+        if standings.progress.plan is not None:
+            yield from bound_windows(
+                task, self._rounds, standings, self._true, self._windows, self._on_offer
+            )
+            if tries_both and not standings.settled:
+                self._course.rewind(0)
+                self._horizon, self._seconds = Horizon(), task.seconds_left()
+                yield from self._pass(True)
+
+    def _pass(self, iterates: bool) -> Iterator[None]:
         windows, index = self._windows, 0
         while index < len(windows.ends):
             if not (yield from self._plan_window(index)):
@@ -73,14 +85,14 @@ class Cascade:
                 index = self._step_back(int(windows.ends[index - 2]) if index > 1 else 0)
                 continue
             try:
-                yield from self._run_window(index)
+                yield from self._run_window(index, iterates)
                 index += 1
             except Overrun as overrun:
                 self._problem = avoiding(self._problem, overrun)
                 index = self._step_back(0)
-        self._standings.offer(plan := self._course.plan())
+        if self._standings.offer(self._course.plan()):
+            self._standings.note_horizon(self._horizon)
         yield
-        yield from self._bound_windows(plan)
 
     def _step_back(self, time: int) -> int:
         """Returns the window to go on with."""
@@ -133,22 +145,22 @@ class Cascade:
         task, standings = self._task, self._standings
         if found.plan is None and (obstacle := found.stuck or found.deadlock):
             standings.note_obstacle(obstacle)
-        if self._problem is not self._true:
+        if self._problem is not self._true or standings.progress.plan is not None:
             return
-        self._first_bound, self._bounded = found.bound, trains
+        self._windows.bounded = trains
         standings.raise_bound(found.bound)
         if found.deadlock is not None:
             stuck = np.flatnonzero(np.isin(task.problem.train_names, found.deadlock.trains))
             whole = build_whole_graph(task.problem, task.routes).graph
             standings.refute(find_deadlock(task.problem, whole, self._rounds.should_stop, stuck))
 
-    def _run_window(self, index: int) -> Iterator[None]:
+    def _run_window(self, index: int, iterates: bool) -> Iterator[None]:
         ends = self._windows.ends
         for _ in self._course.advance(ends[index]):
             self._note(replace(self._horizon, speed_updates=self._horizon.speed_updates + 1))
             # Short of time, the trains run on in their present order, which always gives a plan.
             reserve = self._seconds * (0.1 + 0.5 * (1 - (index + 1) / len(ends)))
-            if self._task.speeds is Speeds.ITERATIVE and self._task.seconds_left() > reserve:
+            if iterates and self._task.seconds_left() > reserve:
                 try:
                     yield from self._reschedule(self._task.seconds_left() - reserve)
                 except StopRequested:
@@ -181,24 +193,6 @@ class Cascade:
         others = self._guide.take(~np.isin(train[self._guide.operation], train[whole.operation]))
         self._guide = Plan.merged(whole, others)
 
-    def _bound_windows(self, plan: Plan) -> Iterator[None]:
-        """The trains that each window adds, with no other traffic but the closures."""
-        task, standings, windows = self._task, self._standings, self._windows
-        is_max, bound = task.objective is Objective.MAX_DELAY, self._first_bound
-        for index in range(int(self._bounded.any()), len(windows.ends)):
-            trains = windows.trains(index) & ~self._bounded
-            self._bounded = self._bounded | trains
-            trains[task.problem.service_count :] = True
-            allowed = self._operations_of(trains)
-            own = plan.take(allowed[plan.operation])
-            if standings.value_of(own) <= (bound if is_max else 0):
-                continue
-            part = remaining_part(self._true, Commitment.none(self._true), allowed)
-            effort = Effort(task.seconds_left() / (len(windows.ends) - index), SHORT_ROUNDS)
-            found = yield from search_part(task, self._rounds, part, effort, part.from_whole(own))
-            bound = max(bound, found.bound) if is_max else bound + found.bound
-            standings.raise_bound(bound)
-
     def _remaining(self, allowed: Flags) -> Part:
         problem = with_approach(self._problem) if self._has_approach else self._problem
         return remaining_part(problem, self._course.state, allowed)
@@ -209,4 +203,5 @@ class Cascade:
 
     def _note(self, horizon: Horizon) -> None:
         self._horizon = horizon
-        self._standings.note_horizon(horizon)
+        if self._standings.progress.plan is None:
+            self._standings.note_horizon(horizon)

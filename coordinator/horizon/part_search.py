@@ -5,6 +5,7 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 
 from coordinator.horizon.part import Part
+from coordinator.methods import Method
 from coordinator.progress import Progress
 from coordinator.rounds import Rounds
 from coordinator.searches import search_for
@@ -12,6 +13,12 @@ from coordinator.task import Standings, Task
 from scenarios.division import share_borders
 from scenarios.plan import Plan
 from scenarios.routes import first_routes, has_route_choices
+
+SHORT_ROUNDS = 10
+"""After an update, and for the bound of one window."""
+
+CLASSIC_ROUNDS = 10
+"""For each round of learning. Making all pairs and following three rules takes that much more."""
 
 
 @dataclass(frozen=True)
@@ -38,13 +45,15 @@ def search_part(
         shared = share_borders(problem, routes, division.owner, division.areas)
         division = replace(shared, names=division.names)
 
+    factor = CLASSIC_ROUNDS if task.method is Method.CLASSIC else 1
+
     def clock_share() -> float:
         return (began - task.seconds_left()) / max(effort.seconds, 1e-9)
 
     def share() -> float:
         if effort.rounds is None:
             return clock_share()
-        return (rounds.count - first_round) / (effort.rounds * division.areas)
+        return (rounds.count - first_round) / (effort.rounds * division.areas * factor)
 
     is_warm = not task.method.is_rule
     own = replace(

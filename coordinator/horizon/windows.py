@@ -18,6 +18,8 @@ class Windows:
         self._hold_start = problem.alone[problem.uses.operation]
         self._hold_end = self._hold_start + problem.operations.duration[problem.uses.operation]
         self.ends: list[float] = [math.inf]
+        self.bounded = np.zeros(problem.train_count, np.bool_)
+        """The trains whose delays the bound has counted already."""
         starts = self._start[: problem.service_count]
         if length is not None and len(starts):
             # A cut after which no new train comes into view would change nothing.

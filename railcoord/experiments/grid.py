@@ -84,7 +84,9 @@ def method_axis(methods: Iterable[str] | str) -> Axis:
 
 
 def speeds_axis(speeds: Iterable[str] | str) -> Axis:
-    return [{"speeds": valid.checked_speeds(name).value} for name in _some("speed strategy", speeds)]
+    return [
+        {"speeds": valid.checked_speeds(name).value} for name in _some("speed strategy", speeds)
+    ]
 
 
 def window_axis(windows: Iterable[float | None] | float | None) -> Axis:

@@ -77,7 +77,9 @@ def method_names(series: Sequence[Series]) -> list[str]:
     plain = [replace(each.settings, **_WHOLE_AT_FIXED_SPEEDS) for each in series]
     divisions = defaultdict(set)
     for settings in plain:
-        divisions[settings.method].add((settings.areas, settings.division, settings.division_sha256))
+        divisions[settings.method].add(
+            (settings.areas, settings.division, settings.division_sha256)
+        )
     names: dict[RunSettings, str] = {}
     for each, settings in zip(series, plain, strict=True):
         division = f", {each.division}" * (len(divisions[settings.method]) > 1)

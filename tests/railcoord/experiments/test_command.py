@@ -33,7 +33,9 @@ def test_a_displib_file_takes_windows_and_fails_with_variable_speeds(run, meetin
     assert "learning, fixed speeds, no windows" in out
     assert not (folder / "speeds.csv").exists()
     # Two trains, and a pair on each of the two sections.
-    sizes = [(row["approach"], row["trains"], row["pairs"]) for row in rows_of(folder, "windows.csv")]
+    sizes = [
+        (row["approach"], row["trains"], row["pairs"]) for row in rows_of(folder, "windows.csv")
+    ]
     assert sizes == [("undivided", "2", "2"), ("60 s windows", "2", "2")]
 
 

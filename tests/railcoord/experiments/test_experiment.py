@@ -68,7 +68,10 @@ def test_a_table_by_horizon_claims_its_name_only_when_it_is_due(meeting, folder)
     assert railcoord.experiment(meeting, output=folder).completed == 1
     with pytest.raises(railcoord.InputError, match="the experiment would overwrite"):
         railcoord.experiment(meeting, output=folder, windows=60)
-    assert (len(list(folder.glob("runs/*.json"))), (folder / "windows.csv").read_text()) == (1, "mine")
+    assert (len(list(folder.glob("runs/*.json"))), (folder / "windows.csv").read_text()) == (
+        1,
+        "mine",
+    )
 
 
 def test_graph_sizes_are_those_counted_by_hand(meeting, folder):

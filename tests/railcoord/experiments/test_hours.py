@@ -27,7 +27,10 @@ def test_displib_trains_depart_when_they_can_leave_their_first_resource(
         ]
         for k, time in enumerate(departures)
     ]
-    off_the_network = [{"min_duration": 0, "successors": [1]}, {"min_duration": 0, "successors": []}]
+    off_the_network = [
+        {"min_duration": 0, "successors": [1]},
+        {"min_duration": 0, "successors": []},
+    ]
     path = tmp_path / "problem.json"
     path.write_text(json.dumps({"trains": [*trains, off_the_network], "objective": []}))
     assert horizon_hours(read(path)) == hours
