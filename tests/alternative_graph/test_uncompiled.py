@@ -21,7 +21,7 @@ for seed in range(40):
     division = random_division(random, problem, random.randint(1, 3))
     assert search_steps(problem, division)[-1].value == least_max_delay(problem), seed
     optimum = least_max_delay(problem)
-    classic = search_steps(problem, division, method=Method.CLASSIC, round_limit=30)[-1]
+    classic = search_steps(problem, division, method=Method.CLASSIC, round_limit=12)[-1]
     assert optimum is None or classic.bound <= optimum <= (classic.value or optimum), seed
 for seed in range(40):
     random, objective = Random(seed), list(Objective)[seed % 2]

@@ -41,7 +41,7 @@ def test_fresh_runs_are_the_same_on_one_searcher_and_on_two():
     links = [FreshRuns(), FreshRuns()]
     for areas, link in enumerate(links, 1):
         division = random_division(Random(0), problem, areas)
-        options = {"objective": Objective.TOTAL_DELAY, "reroutes": True, "round_limit": 25}
+        options = {"objective": Objective.TOTAL_DELAY, "reroutes": True, "round_limit": 50}
         last = search_steps(problem, division, link=link, **options)[-1]
         assert check(problem, last.plan).total_delay == last.value
     first_three = sorted(links[0].costs)[:3]

@@ -152,6 +152,8 @@ def test_proofs_of_infeasibility_and_stuck_rules_are_results(deadlock, folder):
 
 @pytest.mark.parametrize("stage", ["reading", "searching"])
 def test_a_signal_stops_the_grid_and_stores_no_cut_run(meeting, crowd, detour, folder, stage):
+    handler = signal.getsignal(signal.SIGINT)
+
     def interrupt(progress):
         if progress.settings.file == crowd and progress.search and progress.search.stage == stage:
             signal.raise_signal(signal.SIGINT)
@@ -160,7 +162,7 @@ def test_a_signal_stops_the_grid_and_stores_no_cut_run(meeting, crowd, detour, f
     assert (done.interrupted, done.failures) == (True, ())
     assert [row["file"] for row in rows_of(folder)] == [meeting]
     assert not list(folder.glob("runs/*.started"))
-    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is handler
 
 
 def test_a_signal_as_a_run_returns_is_not_missed(meeting, folder, monkeypatch):
