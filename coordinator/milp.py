@@ -1,7 +1,7 @@
 """A mixed-integer programme for HiGHS, built row by row, that can grow between solves."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import highspy
@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 Term = tuple[int, float]
 """A column and its coefficient."""
+
+_WITHOUT_SOLUTION = (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kObjectiveBound)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +27,11 @@ class Solution:
 class Programme:
     """It is minimised."""
 
-    def __init__(self, seed: int = 0) -> None:
-        self.highs = highspy.Highs()
-        for option, value in (("output_flag", False), ("mip_rel_gap", 0.0), ("random_seed", seed)):
+    def __init__(self, seed: int = 0, options: Mapping[str, bool | int | float] = {}) -> None:
+        """`options` are HiGHS's own."""
+        self.highs = highspy.Highs()  # type: ignore[no-untyped-call]
+        usual = {"output_flag": False, "mip_rel_gap": 0.0, "random_seed": seed}
+        for option, value in {**usual, **options}.items():
             self.highs.setOptionValue(option, value)
         self.columns = self.rows = 0
         self._new_columns: list[tuple[float, float, float, bool]] = []
@@ -59,10 +63,13 @@ class Programme:
         seconds: float,
         should_stop: Callable[[], bool] = lambda: False,
         start: Sequence[float] | None = None,
+        cutoff: float = math.inf,
     ) -> Solution:
+        """A solution that costs more than `cutoff` counts as none."""
         self._flush()
         highs = self.highs
         highs.setOptionValue("time_limit", max(seconds, 1e-3))
+        highs.setOptionValue("objective_bound", cutoff if self._has_integers else math.inf)
         if start is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), np.array(start))
 
@@ -75,7 +82,7 @@ class Programme:
         finally:
             highs.cbMipInterrupt.unsubscribe(look_for_stop)
         status, info = highs.getModelStatus(), highs.getInfo()
-        if status == highspy.HighsModelStatus.kInfeasible:
+        if status in _WITHOUT_SOLUTION:
             return Solution(None, math.inf, math.inf, True)
         is_proven = status in (
             highspy.HighsModelStatus.kOptimal,
@@ -84,6 +91,8 @@ class Programme:
         found = is_proven or info.primal_solution_status == highspy.kSolutionStatusFeasible
         cost = info.objective_function_value if found else math.inf
         bound = info.mip_dual_bound if self._has_integers else cost if is_proven else -math.inf
+        if cost > cutoff:
+            return Solution(None, math.inf, math.inf if is_proven else bound, is_proven)
         values = np.array(highs.getSolution().col_value) if found else None
         return Solution(values, cost, bound, is_proven)
 
