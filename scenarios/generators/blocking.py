@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from scenarios.description import NOWHERE
 from scenarios.generators.layout import Layout
 from scenarios.generators.services import Service, classes, train
+from scenarios.problem import Problem
 from scenarios.railway.compiler import compile_scenario
 from scenarios.railway.format import Stop
 
@@ -38,16 +39,20 @@ def legs_of(layout: Layout, services: Sequence[Service]) -> dict[Service, list[L
         stops: list[Stop | str] = [Stop(at=first, departure="8:00"), *rest]
         trains[str(number)] = train(each.kind, each.calls, stops)
     problem = compile_scenario(replace(layout.scenario(), classes=classes(services), trains=trains))
-    assert problem.description is not None
+    return dict(zip(services, legs_in(problem), strict=True))
 
+
+def legs_in(problem: Problem) -> list[list[Leg]]:
+    """Of each train. None may have a choice of routes."""
+    assert problem.description is not None
     uses: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
     columns = (problem.uses.operation, problem.uses.resource, problem.uses.release)
     for operation, resource, release in zip(*(each.tolist() for each in columns), strict=True):
         uses[operation].append((resource, release))
     call, duration = problem.description.call.tolist(), problem.operations.duration.tolist()
-    legs: dict[Service, list[Leg]] = {each: [] for each in services}
+    legs: list[list[Leg]] = [[] for _ in problem.train_names]
     for operation, number in enumerate(problem.operations.train.tolist()):
-        own = legs[services[number]]
+        own = legs[number]
         if call[operation] != NOWHERE:
             own.append(Leg(uses[operation]))
         elif own:

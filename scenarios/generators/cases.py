@@ -32,7 +32,7 @@ def build_case(network: str, case: int = 0, hours: int | None = None) -> Case:
         hourly = " and ".join(
             f"{name} (1 to {each.most_hours})" for name, each in NETWORKS.items() if each.most_hours
         )
-        raise InputError(f"{network} always covers 30 minutes; hours are for {hourly}")
+        raise InputError(f"{network} always covers {offer.length}; hours are for {hourly}")
     built: Case = import_module(offer.module).build(*arguments)
     return built
 

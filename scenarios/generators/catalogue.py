@@ -9,11 +9,13 @@ class Offer(NamedTuple):
     last_case: int
     most_hours: int | None = None
     """None where the timetable has one fixed length."""
+    length: str = "30 minutes"
 
 
 NETWORKS = {
     "region": Offer("scenarios.generators.region", 40),
     "airport": Offer("scenarios.generators.airport", 300, 24),
     "corridor": Offer("scenarios.generators.corridor", 81, 9),
+    "single-line": Offer("scenarios.generators.single_line", 50, length="12 hours"),
     "nation": Offer("scenarios.generators.nation", 40),
 }

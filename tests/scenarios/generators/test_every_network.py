@@ -57,7 +57,7 @@ def test_it_has_a_map_crossings_and_several_classes(network):
     places = [*built.stations.values(), *built.junctions.values()]
     assert all(place.x is not None and place.y is not None for place in places)
     assert len({(each.x, each.y) for each in built.stations.values()}) == len(built.stations)
-    assert any(junction.crosses for junction in built.junctions.values())
+    assert network == "single-line" or any(each.crosses for each in built.junctions.values())
     assert {"intercity", "local", "freight"} <= {train.kind for train in built.trains.values()}
 
 

@@ -1,0 +1,81 @@
+"""A timetable with no cycle: one train after another takes the first path that is still free."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cache
+
+from scenarios.generators.blocking import Hold, Leg
+from scenarios.generators.timetabling import MARGIN_PERCENT, SLOT, Times
+
+BUFFER = 30
+"""The least time between two trains' blocking times."""
+
+_STEP = 30
+_LATEST_START = 3600
+_PATIENCE = (240, 480, 900, 1800)
+"""Ever longer limits on the extra wait at each stop."""
+
+
+class DayTimetable:
+    def __init__(self) -> None:
+        self._booked: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
+
+    def book(self, legs: Sequence[Leg], dwell: int, wish: int) -> Times:
+        """Leaves within an hour of `wish`. It runs at full speed, and stands out its margin."""
+        for patience in _PATIENCE:
+            if departures := self._first_path(legs, dwell, wish, patience):
+                break
+        else:
+            raise AssertionError("the line has no room for another train")
+        holds = _standing(legs[0], departures[0] - dwell, departures[0])
+        arrivals = [departures[0]]
+        for leg, following, start, end in zip(
+            legs, legs[1:], departures, departures[1:], strict=False
+        ):
+            holds += _running(leg, start) + _standing(following, start + leg.running, end)
+            arrivals.append(start + _with_margin(leg))
+        for resource, start, end in holds:
+            self._booked[resource].append((start - BUFFER, end + BUFFER))
+        return Times(tuple(arrivals), departures)
+
+    def _first_path(
+        self, legs: Sequence[Leg], dwell: int, wish: int, patience: int
+    ) -> tuple[int, ...]:
+        @cache
+        def onward(call: int, departure: int) -> tuple[int, ...]:
+            leg = legs[call]
+            if call == len(legs) - 1:
+                return (departure,)
+            if not self._is_free(_running(leg, departure)):
+                return ()
+            ready = departure + _with_margin(leg) + dwell
+            for leaves in range(ready, ready + patience + 1, _STEP):
+                if not self._is_free(_standing(legs[call + 1], departure + leg.running, leaves)):
+                    break
+                if rest := onward(call + 1, leaves):
+                    return departure, *rest
+            return ()
+
+        for start in range(wish, wish + _LATEST_START, _STEP):
+            if self._is_free(_standing(legs[0], start - dwell, start)) and onward(0, start):
+                return onward(0, start)
+        return ()
+
+    def _is_free(self, holds: Iterable[Hold]) -> bool:
+        return not any(
+            start < until and since < end
+            for resource, start, end in holds
+            for since, until in self._booked[resource]
+        )
+
+
+def _with_margin(leg: Leg) -> int:
+    return -(-leg.running * (100 + MARGIN_PERCENT) // (100 * SLOT)) * SLOT
+
+
+def _running(leg: Leg, departure: int) -> list[Hold]:
+    return [Hold(held, departure + start, departure + end) for held, start, end in leg.holds]
+
+
+def _standing(leg: Leg, arrival: int, departure: int) -> list[Hold]:
+    return [Hold(resource, arrival, departure + release) for resource, release in leg.standing]

@@ -1,0 +1,185 @@
+"""`single-line`: the size of the line and the days of Lamorgese, Lium and Mannino (2014)."""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from scenarios.generators import single_line_map as at
+from scenarios.generators.blocking import legs_in
+from scenarios.generators.cases import UNDISTURBED, Case
+from scenarios.generators.chance import Chance
+from scenarios.generators.day_timetable import DayTimetable
+from scenarios.generators.services import FREIGHT, HOUR, INTERCITY, LOCAL, Kind
+from scenarios.generators.timetabling import Times
+from scenarios.railway.clock import format_clock
+from scenarios.railway.compiler import compile_scenario
+from scenarios.railway.format import (
+    VERSION,
+    Closure,
+    CostRate,
+    Disturbances,
+    EntranceDelay,
+    Scenario,
+    Stop,
+    Train,
+)
+
+START, HOURS = 6 * HOUR, 12
+DAYS = (70, 76, 63, 30, 34)
+"""The trains of the paper's five days. Each has ten cases."""
+CASES_A_DAY = 10
+
+DELAY_COST = (CostRate(rate=1), CostRate(after=180, rate=2), CostRate(after=360, rate=3))
+KNOWN_SECONDS = 2 * HOUR
+"""Delays are known for the trains that leave within such a time. The rest are taken as punctual."""
+CLOSURE_EVERY = 5
+
+
+class Pattern(NamedTuple):
+    number: int
+    kind: Kind
+    stops: tuple[int, ...]
+    """On the way out. Trains on the way back have the next number."""
+    runs: int
+    """Each way, spread evenly over the day."""
+    first: tuple[int, int]
+    """The minutes at which the first train would like to leave, out and back."""
+
+
+_PATTERNS = (
+    Pattern(700, INTERCITY, (0, 4, 7, 12, 15), 6, (10, 20)),
+    Pattern(500, FREIGHT, (5, 8, 10, 12, 13, 14, 15), 5, (0, 30)),
+    Pattern(300, LOCAL, tuple(range(13)), 12, (20, 0)),
+    Pattern(100, LOCAL, tuple(range(5)), 15, (0, 15)),
+)
+
+
+class Trip(NamedTuple):
+    name: str
+    kind: Kind
+    stops: tuple[int, ...]
+    times: Times
+
+
+def build(case: int) -> Case:
+    if case == 0:
+        return Case(_scenario(case, _timetable(), None), UNDISTURBED)
+    count = DAYS[(case - 1) // CASES_A_DAY]
+    running = Chance(f"single-line day {count}").shuffled(_timetable())[:count]
+    trips = [trip for trip in _timetable() if trip in running]
+    chance = Chance(f"single-line {case}")
+    delays = tuple(_delays(trips, chance))
+    longest = max(each.seconds for each in delays)
+    summary = f"{len(delays)} of {count} trains leave up to {longest} s late"
+    closed, closures = None, list[Closure]()
+    if case % CLOSURE_EVERY == 0:
+        one, other = chance.shuffled(chance.shuffled(at.DOUBLE_TRACKS)[0])
+        closed = one, other
+        closures.append(Closure(sections=(f"{one}-{other}",)))
+        summary += f", and the track from {one} to {other} is closed"
+    disturbances = Disturbances(delays=delays, closures=tuple(closures))
+    return Case(replace(_scenario(case, trips, closed), disturbances=disturbances), summary)
+
+
+def _delays(trips: list[Trip], chance: Chance) -> Iterator[EntranceDelay]:
+    """One train is 10 to 30 minutes late, and half of the next ones up to 10, mostly little."""
+    in_turn = sorted(trips, key=lambda trip: trip.times.departures[0])
+    first, *later = in_turn[chance.whole(0, 3 * len(trips) // 4) :]
+    yield EntranceDelay(train=first.name, seconds=chance.whole(600, 1800))
+    for trip in later:
+        is_known = trip.times.departures[0] < first.times.departures[0] + KNOWN_SECONDS
+        if is_known and chance.fraction() < 0.5:
+            seconds = min(chance.whole(30, 600), chance.whole(30, 600))
+            yield EntranceDelay(train=trip.name, seconds=seconds)
+
+
+def _scenario(case: int, trips: list[Trip], closed: tuple[str, str] | None) -> Scenario:
+    trains = {trip.name: _train(trip, closed) for trip in trips}
+    return replace(_railway(trains), name=f"Synthetic single line, case {case}")
+
+
+def _railway(trains: dict[str, Train]) -> Scenario:
+    return Scenario(
+        railcoord=VERSION,
+        objective="total-delay",
+        delay_cost=DELAY_COST,
+        classes={each.kind.name: each.kind.vehicle for each in _PATTERNS},
+        stations=at.stations(),
+        tracks=at.tracks(),
+        trains=trains,
+    )
+
+
+def _train(trip: Trip, closed: tuple[str, str] | None) -> Train:
+    last, stops = len(trip.stops) - 1, list[str | Stop]()
+    for call, station in enumerate(trip.stops):
+        arrival, departure = (
+            format_clock(START + times[call])
+            for times in (trip.times.arrivals, trip.times.departures)
+        )
+        stops.append(
+            Stop(
+                at=at.NAMES[station],
+                arrival=arrival if call > 0 else None,
+                departure=departure if call < last else None,
+            )
+        )
+    return Train(
+        kind=trip.kind.name,
+        priority=trip.kind.priority,
+        dwell=trip.kind.dwell,
+        stops=tuple(stops),
+        alternatives=tuple(_alternatives(trip, closed)),
+    )
+
+
+def _alternatives(trip: Trip, closed: tuple[str, str] | None) -> Iterator[tuple[str, ...]]:
+    """Each has another platform at one station, and the wrong line past a closed track."""
+    way = 1 if trip.stops[0] < trip.stops[-1] else -1
+    names = [at.NAMES[each] for each in range(trip.stops[0], trip.stops[-1] + way, way)]
+    wrong_line = [f"{end}-{start}" for start, end in pairwise(names) if (start, end) == closed]
+    if wrong_line:
+        yield (*wrong_line,)
+    for position, name in enumerate(names):
+        is_past = closed is not None and closed[0] in names[:position]
+        for platform in _platforms(trip.kind, name)[::way][1:]:
+            hint = f"{name}/{platform}"
+            yield (*wrong_line, hint) if is_past else (hint, *wrong_line)
+
+
+def _platforms(kind: Kind, station: str) -> list[int]:
+    """The outer two are the through tracks. Those between them are too short for freight."""
+    count = at.PLATFORMS[station]
+    return [1, count] if kind is FREIGHT else list(range(1, count + 1))
+
+
+@cache
+def _timetable() -> list[Trip]:
+    """Long runs are booked first. Local trains stop everywhere, so they can fit in between."""
+    ways = [
+        (pattern, back, pattern.stops[::-1] if back else pattern.stops)
+        for pattern in _PATTERNS
+        for back in (0, 1)
+    ]
+    samples = {
+        str(pattern.number + back): Train(
+            kind=pattern.kind.name,
+            stops=(
+                Stop(at=at.NAMES[stops[0]], departure="8:00"),
+                *(at.NAMES[each] for each in stops[1:]),
+            ),
+        )
+        for pattern, back, stops in ways
+    }
+    day, trips = DayTimetable(), []
+    all_legs = legs_in(compile_scenario(_railway(samples)))
+    for (pattern, back, stops), legs in zip(ways, all_legs, strict=True):
+        every = HOURS * HOUR // pattern.runs // 60 * 60
+        for run in range(pattern.runs):
+            times = day.book(legs, pattern.kind.dwell, 60 * pattern.first[back] + run * every)
+            name = f"{pattern.kind.prefix}{pattern.number + 2 * run + back}"
+            trips.append(Trip(name, pattern.kind, stops, times))
+    return trips
