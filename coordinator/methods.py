@@ -10,11 +10,17 @@ class Method(StrEnum):
     FLFS = "flfs"
     AMCC = "amcc"
     TIMETABLE = "timetable"
+    LINE = "line"
 
     @property
     def is_rule(self) -> bool:
         """It makes one plan, for the undivided railway, and searches no further."""
-        return self not in (Method.LEARNING, Method.CLASSIC)
+        return self in (Method.FCFS, Method.FLFS, Method.AMCC, Method.TIMETABLE)
+
+    @property
+    def is_divided(self) -> bool:
+        """The areas' dispatchers take part in it."""
+        return self in (Method.LEARNING, Method.CLASSIC)
 
 
 class Speeds(StrEnum):

@@ -29,6 +29,12 @@ def search_for(task: Task, rounds: Rounds, standings: Standings) -> Generator[No
             rounds.check_stop()
             yield
 
+    if task.method is Method.LINE:
+        # HiGHS takes a while to load, and no other search needs it.
+        from coordinator.line.search import LineSearch
+
+        yield from LineSearch(task, rounds, standings).run()
+        return
     is_learning = task.method is Method.LEARNING
     if is_learning and (task.reroutes or task.objective is Objective.TOTAL_DELAY):
         yield from ReroutingSearch(task, rounds, standings).run()

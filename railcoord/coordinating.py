@@ -7,6 +7,7 @@ import numpy as np
 from cluster.job import Job
 from cluster.placement import busy_seconds
 from cluster.startup import must_compile
+from coordinator.line.shape import why_no_line
 from coordinator.methods import Method, Speeds
 from coordinator.progress import Progress as Step
 from coordinator.rounds import Rounds
@@ -113,6 +114,9 @@ def _task(source: Source, binding: Binding, options: Options, ranks: int, clock:
         cause = "speeds need a scenario; a DISPLIB problem has no lengths or signals"
         raise InputError(f"{place_of(source)}{cause}")
     method = options.method
+    if method is Method.LINE and (reason := why_no_line(problem)):
+        hint = "the method line needs stations in a row, and learning takes any railway"
+        raise InputError(f"{place_of(source)}{reason}; {hint}")
     own_objective = Objective.MAX_DELAY if method is Method.CLASSIC else problem.objective
     return Task(
         problem=binding.problem,
@@ -120,7 +124,7 @@ def _task(source: Source, binding: Binding, options: Options, ranks: int, clock:
         routes=routes if binding.problem is problem else first_routes(binding.problem),
         reroutes=has_route_choices(problem)
         and not options.keep_routes
-        and method is Method.LEARNING,
+        and method in (Method.LEARNING, Method.LINE),
         division=_division(source, problem, routes, options, ranks),
         searchers=max(1, ranks - 1),
         seed=options.seed,
@@ -136,11 +140,11 @@ def _task(source: Source, binding: Binding, options: Options, ranks: int, clock:
 def _division(
     source: Source, problem: Problem, routes: Ints, options: Options, ranks: int
 ) -> Division:
-    """A rule sees the whole railway as one area, but a faulty division file is still refused."""
-    is_rule, choice = options.method.is_rule, options.division
-    areas = 1 if is_rule and choice.sheet is None else options.areas
+    """Some methods see the railway as one area, but a faulty division file is still refused."""
+    is_whole, choice = not options.method.is_divided, options.division
+    areas = 1 if is_whole and choice.sheet is None else options.areas
     division = split(source, problem, routes, areas, ranks, choice)
-    return divide(problem, routes, 1) if is_rule else division
+    return divide(problem, routes, 1) if is_whole else division
 
 
 def _get_ready(

@@ -80,7 +80,7 @@ def check_fit(options: Options) -> None:
     method = options.method
     if method is Method.CLASSIC and options.objective is Objective.TOTAL_DELAY:
         raise InputError("the method classic minimises only max-delay")
-    if method is Method.LEARNING and not options.static_implications:
+    if method in (Method.LEARNING, Method.LINE) and not options.static_implications:
         raise InputError("only classic and the rules can do without static implications")
     if method.is_rule and (options.start is not None or options.start_from is not None):
         raise InputError(f"the rule {method} makes its own plan, and cannot start from another")

@@ -51,7 +51,7 @@ def solve(
     plan so far, and for a scenario `timetable` holds it as CSV. `delays` is a CSV file of late
     trains. `start_from` is an earlier plan, which is repaired if it no longer fits. `work_limit`
     ends the search after that many rounds, so that it can be repeated exactly. Every `method`
-    but `learning` keeps the routes, and can run without `static_implications`.
+    but `learning` and `line` keeps the routes, and can run without `static_implications`.
 
     `division` is a CSV file that gives each section its area, or "auto" for the automatic split.
     `impose` is a CSV file of orders and time windows that the plan has to keep. `speeds` of

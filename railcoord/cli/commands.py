@@ -83,7 +83,7 @@ commands.add_command(report)
     "--method",
     type=click.Choice([method.value for method in Method]),
     default="learning",
-    help="learning is railcoord's own; classic and the four rules are the papers' baselines.",
+    help="learning is railcoord's own; line suits one line; classic and the rules are baselines.",
 )
 @click.option(
     "--static-implications/--no-static-implications",

@@ -47,8 +47,10 @@ def _as_the_method_takes(settings: RunSettings) -> RunSettings:
                 "or leave the method out"
             )
         return replace(settings, objective=Objective.MAX_DELAY.value, keep_routes=True)
+    ranks = settings.ranks if current_launch() else 1
+    if settings.method == Method.LINE:
+        return replace(settings, **_UNDIVIDED, static_implications=True, ranks=ranks)
     if settings.method in RULES:
-        ranks = settings.ranks if current_launch() else 1
         return replace(settings, **_UNDIVIDED, keep_routes=True, ranks=ranks)
     return settings
 

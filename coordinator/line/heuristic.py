@@ -1,0 +1,64 @@
+"""Plans without a proof: trains are inserted one by one, and a short annealing follows."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from alternative_graph.graph import TICK_BITS
+from alternative_graph.rerouting.planner import Planner
+from coordinator.rerouting.cooling import Cooling
+from coordinator.rerouting.first_plan import first_plans
+from coordinator.rerouting.route_graph import build_route_graph, plan_of
+from coordinator.rounds import Rounds
+from coordinator.task import Standings, Task
+from scenarios.plan import Plan
+
+PIECES_A_TRAIN = 10
+"""Of insertion, before the master goes on without a plan."""
+
+WORK_AN_EVENT = 2000
+SLICE = 1_000_000
+"""Of annealing, between two looks at the clock."""
+
+
+class Heuristic:
+    def __init__(self, task: Task, rounds: Rounds, standings: Standings) -> None:
+        self._task, self._rounds, self._standings = task, rounds, standings
+        graph = build_route_graph(task.problem, task.routes, standings.costs, not task.reroutes)
+        self._planner = Planner(graph, task.seed)
+
+    def first_plan(self) -> Iterator[None]:
+        yield from self.repair(self._task.start)
+        yield from self.improve()
+
+    def repair(self, guide: Plan | None) -> Iterator[None]:
+        """Trains keep the guide's orders where they can."""
+        self._planner.load(np.zeros(0, np.int64))
+        plans = first_plans(replace(self._task, start=guide), self._planner)
+        for times in islice(plans, PIECES_A_TRAIN * (self._task.problem.train_count + 1)):
+            if times is not None:
+                self._standings.offer(plan_of(times))
+            yield
+            self._rounds.check_stop()
+
+    def improve(self) -> Iterator[None]:
+        planner, standings = self._planner, self._standings
+        if standings.progress.plan is None or standings.settled:
+            return
+        if not planner.load(standings.plan.operation):
+            return
+        costs, train = standings.costs, self._task.problem.operations.train
+        late = costs.operation[planner.times()[costs.operation] >> TICK_BITS > costs.threshold]
+        mean_cost = planner.cost / max(1, len(np.unique(train[late])))
+        cooling = Cooling(WORK_AN_EVENT * len(self._task.routes))
+        work = min(SLICE, int(cooling.work) // 10 + 1)
+        while cooling.done < 1 and not standings.settled:
+            known = planner.best_cost
+            planner.anneal(cooling.heat * mean_cost, False, work, standings.progress.bound)
+            cooling.done += work / cooling.work
+            if planner.best_cost < known:
+                standings.offer(plan_of(planner.best_times()))
+            yield
+            self._rounds.check_stop()

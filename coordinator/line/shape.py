@@ -1,0 +1,54 @@
+"""Whether a railway is a line: stations in a row, with any tracks between neighbours."""
+
+import networkx as nx
+
+from scenarios.description import Description, SectionKind
+from scenarios.mistakes import show
+from scenarios.problem import Problem
+
+_NAMES_SHOWN = 4
+
+
+def why_no_line(problem: Problem) -> str | None:
+    """The reason and the place, or None for a line."""
+    named = problem.description
+    if named is None:
+        return "a DISPLIB problem names no stations or platforms"
+    stations: nx.Graph[str] = nx.Graph()
+    stations.add_nodes_from(
+        each.place for each in named.sections if each.kind is SectionKind.PLATFORM
+    )
+    if len(stations) < 2:
+        return "the railway has fewer than two stations"
+    places = _places(named)
+    stations.add_edges_from(places.subgraph(stations).edges)
+    for between in nx.connected_components(places.subgraph(set(places) - set(stations))):
+        ends = sorted(nx.node_boundary(places, between))
+        if len(ends) > 2:
+            fork = max(sorted(between), key=lambda place: len(places[place]))
+            return f"the railway branches at {show(fork)}, towards {_listed(ends)}"
+        if len(ends) == 2:
+            stations.add_edge(ends[0], ends[1])
+    for station in stations:
+        if len(neighbours := sorted(stations[station])) > 2:
+            return f"the railway branches at {show(station)}, towards {_listed(neighbours)}"
+    first = next(iter(stations))
+    if apart := set(stations) - nx.node_connected_component(stations, first):
+        return f"no track leads from {show(first)} to {show(min(apart))}"
+    if stations.number_of_edges() == len(stations):
+        return f"the railway is a ring, through {_listed(list(stations))}"
+    return None
+
+
+def _places(named: Description) -> "nx.Graph[str]":
+    places: nx.Graph[str] = nx.Graph()
+    places.add_nodes_from(each.place for each in named.sections)
+    touching = ((named.sections[a].place, named.sections[b].place) for a, b in named.joins)
+    places.add_edges_from((one, other) for one, other in touching if one != other)
+    return places
+
+
+def _listed(names: list[str]) -> str:
+    shown = [show(name) for name in names[:_NAMES_SHOWN]]
+    last = f"{len(names) - len(shown)} more" if len(names) > len(shown) else shown.pop()
+    return f"{', '.join(shown)} and {last}"

@@ -1,0 +1,65 @@
+"""One MILP with all pairs of trains and all platforms, to compare the decomposition with.
+
+It has the same first plan, windows, rules and options, so only the decomposition differs.
+"""
+
+from contextlib import suppress
+from itertools import combinations
+
+from coordinator.line.conflicts import Cluster, Conflicts
+from coordinator.line.encounters import encounters_of
+from coordinator.line.heuristic import Heuristic
+from coordinator.line.linear import YES
+from coordinator.line.master import Master
+from coordinator.line.model import Hold, Line
+from coordinator.line.optimum import Limits, optimise
+from coordinator.line.schedule import Schedule
+from coordinator.rounds import Rounds, StopRequested
+from coordinator.task import Standings, Task
+
+
+def solve_undivided(task: Task, rounds: Rounds, standings: Standings, warm: bool = True) -> bool:
+    """True if it is through, which without a plan means that none exists.
+
+    Unless it is `warm`, it does without a first plan.
+    """
+    line = Line(
+        task.problem, task.objective, standings.costs, None if task.reroutes else task.routes
+    )
+    with suppress(StopRequested):
+        for _ in Heuristic(task, rounds, standings).first_plan() if warm else ():
+            pass
+    trains = tuple(range(len(line.runs)))
+    whole = Cluster(
+        trains,
+        {pair: encounters_of(line, pair) for pair in combinations(trains, 2)},
+        [link for links in line.links.values() for link in links],
+    )
+    plan = standings.progress.plan
+    known = None if plan is None else Schedule.of(line, plan)
+    limits = Limits(task.seconds_left, rounds.should_stop, task.seed)
+    optimum = optimise(line, whole, known, 0, limits, _add_platforms)
+    standings.raise_bound(optimum.bound)
+    if optimum.schedule is not None and optimum.schedule is not known:
+        platforms = Conflicts(line, lambda: False).learn_from(optimum.schedule)
+        assert platforms is not None
+        standings.offer(optimum.schedule.plan(platforms))
+    return optimum.is_proven
+
+
+def _add_platforms(master: Master) -> None:
+    for visits in master.line.stations:
+        use_a_platform_in_turn(master, visits)
+
+
+def use_a_platform_in_turn(master: Master, visits: list[Hold]) -> None:
+    rows, takes = master.rows, {}
+    for visit in visits:
+        takes[visit] = {platform: rows.choice() for platform in visit.places}
+        rows.same(master.switch(visit.switch), list(takes[visit].values()))
+    for one, other in combinations(visits, 2):
+        shared = sorted(takes[one].keys() & takes[other].keys())
+        if shared and one.train != other.train:
+            apart = master.avoid((one, other))
+            for platform in () if YES in apart else shared:
+                rows.one_of([*apart, takes[one][platform].negated, takes[other][platform].negated])

@@ -1,0 +1,48 @@
+"""The two MILPs on their own, so that no heuristic plan can hide a fault of theirs."""
+
+from unittest.mock import patch
+
+from cluster.desk import Desk
+from cluster.local_link import LocalLink
+from coordinator.line.heuristic import Heuristic
+from coordinator.line.undivided import solve_undivided
+from coordinator.methods import Method
+from coordinator.rounds import Rounds
+from coordinator.task import Standings, Task
+from dispatcher.dispatcher import Dispatcher
+from scenarios.checker import check
+from scenarios.division import divide
+from scenarios.problem import Objective
+from scenarios.routes import first_routes
+from tests.railways import search_steps
+
+
+def by_line(problem, objective=Objective.TOTAL_DELAY, warm=False, reroutes=True):
+    whole = divide(problem, first_routes(problem), 1)
+    repair = Heuristic.repair if warm else lambda self, guide: iter(())
+    with patch.object(Heuristic, "repair", repair):
+        steps = search_steps(
+            problem, whole, objective=objective, reroutes=reroutes, method=Method.LINE
+        )
+    assert (steps[-1].plan is None) == (steps[-1].deadlock is not None)
+    return _proven(problem, objective, steps[-1])
+
+
+def by_undivided(problem, objective=Objective.TOTAL_DELAY, warm=False):
+    routes = first_routes(problem)
+    task = Task(
+        problem, objective, routes, True, divide(problem, routes, 1), 1, 0, None, lambda: 99
+    )
+    rounds = Rounds(LocalLink(Desk(Dispatcher)), lambda: False)
+    standings = Standings(task, rounds)
+    assert solve_undivided(task, rounds, standings, warm)
+    return _proven(problem, objective, standings.progress)
+
+
+def _proven(problem, objective, progress):
+    if progress.plan is not None:
+        verdict = check(problem, progress.plan)
+        assert verdict.violations == ()
+        checked = verdict.max_delay if objective is Objective.MAX_DELAY else verdict.total_delay
+        assert checked == progress.value == progress.bound
+    return progress.value

@@ -1,0 +1,93 @@
+"""The method line, as a user meets it. See `lines` for the times."""
+
+import json
+import os
+import signal
+
+import pytest
+
+import railcoord
+from tests.scenarios.generators.built import problem
+from tests.scenarios.railway.lines import compiled, line, train
+
+
+@pytest.fixture
+def crossing(tmp_path):
+    """U waits 90 s for T, or T 130 s for U."""
+    file = tmp_path / "crossing.json"
+    trains = {"T": train(0, "AB"), "U": train(20, "BA")}
+    file.write_text(json.dumps(line(trains, "single", objective="total-delay")))
+    return file
+
+
+def test_its_plan_is_verified_and_reported_like_any_other(run, crossing, tmp_path):
+    plan = tmp_path / "plan.json"
+    code, out, _ = run("solve", crossing, "--method", "line", "--areas", 2, "-o", plan, "--json")
+    keys = ("status", "value", "bound", "method", "areas", "routes_fixed")
+    assert (code, *map(json.loads(out).get, keys)) == (0, "optimal", 90, 90, "line", 1, False)
+    assert railcoord.verify(crossing, plan).total_delay == 90
+    assert run("report", crossing, plan, "-o", tmp_path / "page.html")[0] == 0
+
+
+def test_it_keeps_imposed_rows_and_repairs_a_plan_that_breaks_them(crossing, tmp_path):
+    rows = tmp_path / "rows.csv"
+    rows.write_text("train,section,event,before\nU,A-B/1,enters,T\n")
+    free = railcoord.solve(crossing, method="line")
+    result = railcoord.solve(crossing, method="line", impose=rows, start_from=free.plan)
+    assert (result.status, result.value) == ("optimal", 130)
+
+
+def test_it_plans_in_windows_and_with_speed_profiles():
+    day = problem("single-line", 31)
+    best = railcoord.solve(day, method="line")
+    assert best.status == "optimal"
+    for options in ({"window": 4 * 3600}, {"speeds": "single"}):
+        result = railcoord.solve(day, method="line", **options)
+        assert result.bound <= best.value <= result.value
+        assert railcoord.verify(day, result.plan).feasible
+
+
+def test_an_experiment_runs_it_once_for_all_divisions(crossing, tmp_path):
+    railcoord.experiment([crossing], output=tmp_path / "out", areas=[1, 2], methods=["line"])
+    assert len(list((tmp_path / "out" / "runs").glob("*.json"))) == 1
+
+
+@pytest.mark.parametrize("limit", [{"time_limit": 0.5}, {"work_limit": 2}])
+def test_a_limit_leaves_a_checked_plan_and_a_bound(limit):
+    day = problem("single-line", 20)
+    result = railcoord.solve(day, method="line", **limit)
+    assert result.bound <= result.value == railcoord.verify(day, result.plan).total_delay
+
+
+def test_a_signal_leaves_the_best_plan():
+    def interrupt(progress):
+        if progress.value is not None:
+            os.kill(os.getpid(), signal.SIGUSR1)
+
+    day = problem("single-line", 20)
+    result = railcoord.solve(day, method="line", on_progress=interrupt)
+    assert result.interrupted
+    assert result.bound <= result.value == railcoord.verify(day, result.plan).total_delay
+
+
+def test_a_displib_file_is_refused(run, meeting):
+    code, _, err = run("solve", meeting, "--method", "line")
+    assert code == 2
+    assert f"{meeting}: a DISPLIB problem names no stations" in err
+
+
+@pytest.mark.parametrize(
+    ("stations", "tracks", "cause"),
+    [
+        ("D", ["BD"], 'branches at "B", towards "A", "C" and "D"'),
+        ("D", ["CJ", "JD", "JA"], 'branches at "J", towards "A", "C" and "D"'),
+        ("", ["CA"], 'a ring, through "A", "B" and "C"'),
+        ("DE", ["DE"], 'no track leads from "A" to "D"'),
+    ],
+)
+def test_a_railway_that_is_no_line_is_refused(stations, tracks, cause):
+    scenario = line({"T": train()}, junctions={"J": {}})
+    scenario["stations"] |= {name: {} for name in stations}
+    scenario["tracks"] += [{"from": start, "to": end, "length": 1000} for start, end in tracks]
+    with pytest.raises(railcoord.InputError, match=cause):
+        railcoord.solve(compiled(scenario), method="line")
