@@ -11,6 +11,7 @@ class Method(StrEnum):
     AMCC = "amcc"
     TIMETABLE = "timetable"
     LINE = "line"
+    BLOCKADE = "blockade"
 
     @property
     def is_rule(self) -> bool:

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from cluster.checks import Check
     from cluster.errors import RunError
     from coordinator.progress import Deadlock, Horizon
+    from railcoord.blockade_result import BlockadeResult
     from railcoord.diagnosis import Diagnosis, doctor
     from railcoord.experiments.conducting import experiment
     from railcoord.experiments.outcome import Experiment, ExperimentProgress
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
     from railcoord.result import Progress, Result, Stage, Status
     from railcoord.solving import solve
     from railcoord.verification import Verification, verify
+    from scenarios.blockade.actions import CancelledRun, Shunt, Turn
+    from scenarios.blockade.plan import BlockadePlan
     from scenarios.conflicts import Conflict
     from scenarios.errors import InputError
     from scenarios.plan import Plan, Profile
@@ -35,6 +38,9 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "BlockadePlan",
+    "BlockadeResult",
+    "CancelledRun",
     "Check",
     "Conflict",
     "Deadlock",
@@ -61,9 +67,11 @@ __all__ = [
     "Run",
     "RunError",
     "RunSettings",
+    "Shunt",
     "Stage",
     "Status",
     "Summary",
+    "Turn",
     "Verification",
     "doctor",
     "experiment",
@@ -80,6 +88,7 @@ _HOMES = {
     "cluster.checks": ("Check",),
     "cluster.errors": ("RunError",),
     "coordinator.progress": ("Deadlock", "Horizon"),
+    "railcoord.blockade_result": ("BlockadeResult",),
     "railcoord.diagnosis": ("Diagnosis", "doctor"),
     "railcoord.experiments.conducting": ("experiment",),
     "railcoord.experiments.outcome": ("Experiment", "ExperimentProgress"),
@@ -94,6 +103,8 @@ _HOMES = {
     "railcoord.result": ("Progress", "Result", "Stage", "Status"),
     "railcoord.solving": ("solve",),
     "railcoord.verification": ("Verification", "verify"),
+    "scenarios.blockade.actions": ("CancelledRun", "Shunt", "Turn"),
+    "scenarios.blockade.plan": ("BlockadePlan",),
     "scenarios.conflicts": ("Conflict",),
     "scenarios.errors": ("InputError",),
     "scenarios.plan": ("Plan", "Profile"),

@@ -13,6 +13,7 @@ from coordinator.progress import Progress as Step
 from coordinator.rounds import Rounds
 from coordinator.task import Task
 from protocol.link import Link
+from railcoord.blockade_result import blockade_advice
 from railcoord.clock import Clock
 from railcoord.keeper import PlanKeeper
 from railcoord.options import Options
@@ -36,6 +37,10 @@ PROGRESS_INTERVAL = 0.1
 def coordinate(
     job: Job, source: Source, options: Options, stop: StopFlag, report: OnProgress
 ) -> Result:
+    if options.method is Method.BLOCKADE:
+        from railcoord.blockade_solving import solve_blockade
+
+        return solve_blockade(source, options, job.size, stop, report)
     # These load numba, which only a search needs.
     from coordinator.clashing import clashing_rows
     from coordinator.planning import find_plans
@@ -101,6 +106,7 @@ def coordinate(
         clashing_rows=clashing,
         speeds=task.speeds.value,
         horizon=step.horizon,
+        advice=blockade_advice(problem, step.deadlock),
     )
 
 

@@ -56,8 +56,14 @@ def solve_on_new_ranks(
     if outputs.has_stream:
         problem = read(source, delays=options.delays)
         outputs.require_fitting(source, problem)
-        quiet = replace(options, output=None, timetable=None, delays=None)
+        quiet = replace(options, output=None, timetable=None, delays=None, write_scenario=None)
         result = solve_on_new_ranks(problem, quiet, ranks, stop, report)
+        if result.blockade_plan is not None:
+            from railcoord.blockade_outputs import release
+            from scenarios.blockade.building import blockade_problem, source_of
+
+            own = source_of(problem)
+            release(own, blockade_problem(own), result.blockade_plan, result.history, outputs)
         if result.plan is not None:
             imposed = read_constraints(options.impose, problem)
             search = result.objective, result.routes_fixed, result.areas, result.history

@@ -39,6 +39,8 @@ class Options:
     impose: Sheet | None = None
     speeds: Speeds = Speeds.FIXED
     window: int | None = None
+    undivided: bool = False
+    write_scenario: str | None = None
 
     @property
     def tables(self) -> list[str]:
@@ -78,12 +80,34 @@ def checked_window(seconds: float | None) -> int | None:
 def check_fit(options: Options) -> None:
     """Refuses options that the method would otherwise ignore."""
     method = options.method
+    if method is Method.BLOCKADE:
+        _check_blockade_fit(options)
+    elif options.undivided or options.write_scenario is not None:
+        flag = "--undivided" if options.undivided else "--write-scenario"
+        raise InputError(f"{flag} is only for the method blockade")
     if method is Method.CLASSIC and options.objective is Objective.TOTAL_DELAY:
         raise InputError("the method classic minimises only max-delay")
     if method in (Method.LEARNING, Method.LINE) and not options.static_implications:
         raise InputError("only classic and the rules can do without static implications")
     if method.is_rule and (options.start is not None or options.start_from is not None):
         raise InputError(f"the rule {method} makes its own plan, and cannot start from another")
+
+
+def _check_blockade_fit(options: Options) -> None:
+    whole = "plans all stations at once"
+    for flag, is_given, reason in (
+        ("--objective", options.objective, "has its own cost, with the scenario's weights"),
+        ("--areas", options.areas not in (None, 1), whole),
+        ("--division", options.division != DEFAULT_DIVISION, whole),
+        ("--window", options.window, "plans the whole blockade at once"),
+        ("--impose", options.impose, "has no times for sections"),
+        ("--speeds", options.speeds is not Speeds.FIXED, "has no times for sections"),
+        ("--keep-routes", options.keep_routes, "has to choose platforms for turning trains"),
+        ("--start-from", options.start or options.start_from, "makes its own first plan"),
+        ("--no-static-implications", not options.static_implications, "has none"),
+    ):
+        if is_given:
+            raise InputError(f"the method blockade {reason}: leave out {flag}")
 
 
 def checked_count(what: str, count: int | None, most: float = math.inf) -> int | None:

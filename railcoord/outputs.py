@@ -19,17 +19,19 @@ from scenarios.railway.timetable_csv import encode_timetable
 class Outputs:
     plan: str | None = None
     timetable: str | None = None
+    scenario: str | None = None
+    """Only the method blockade writes one."""
 
     @staticmethod
     def of(options: Options) -> "Outputs":
         """Whoever names a .csv file for the plan means the timetable."""
         if options.timetable is None and (options.output or "").lower().endswith(".csv"):
-            return Outputs(None, options.output)
-        return Outputs(options.output, options.timetable)
+            return Outputs(None, options.output, options.write_scenario)
+        return Outputs(options.output, options.timetable, options.write_scenario)
 
     @property
     def has_stream(self) -> bool:
-        return is_stream(self.plan) or is_stream(self.timetable)
+        return any(map(is_stream, (self.plan, self.timetable, self.scenario)))
 
     def require_writable(self, inputs: list[FilePath]) -> None:
         paths = [path for path in (self.plan, self.timetable) if path is not None]
@@ -37,6 +39,10 @@ class Outputs:
             require_writable(path, inputs)
         if len({Path(path).resolve() for path in paths}) < len(paths):
             raise InputError(f"{self.plan}: the plan and the timetable need a file each")
+        if self.scenario is not None:
+            require_writable(self.scenario, inputs)
+            if Path(self.scenario).resolve() in {Path(path).resolve() for path in paths}:
+                raise InputError(f"{self.scenario}: the scenario needs a file of its own")
 
     def require_fitting(self, source: Source, problem: Problem) -> None:
         if self.timetable is not None and problem.description is None:

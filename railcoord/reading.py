@@ -53,7 +53,7 @@ def sheet_of(path: FilePath | None) -> Sheet | None:
     return None if path is None else Sheet(os.fspath(path))
 
 
-def files_among(*inputs: Source | Plan | None) -> list[FilePath]:
+def files_among(*inputs: object) -> list[FilePath]:
     return [each for each in inputs if isinstance(each, str | os.PathLike)]
 
 

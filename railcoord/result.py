@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from coordinator.progress import Deadlock, Horizon
+from railcoord.blockade_result import BlockadeResult
+from scenarios.blockade.plan import BlockadePlan
 from scenarios.plan import Plan
 from scenarios.plan_record import Milestone
 from scenarios.problem import Objective
@@ -41,7 +43,8 @@ class Status(StrEnum):
 @dataclass(frozen=True, eq=False)
 class Result:
     status: Status
-    objective: Objective
+    objective: str
+    """An `Objective`, or for the method blockade "blockade-cost"."""
     value: int | None
     bound: int
     routes_fixed: bool
@@ -83,3 +86,12 @@ class Result:
     speeds: str = "fixed"
     horizon: Horizon | None = None
     """With windows or variable speeds."""
+    advice: str | None = None
+    """Where another method would do better."""
+    blockade: BlockadeResult | None = None
+    blockade_plan: BlockadePlan | None = None
+    """The method blockade has this checked plan in place of `plan`."""
+
+    def __post_init__(self) -> None:
+        if self.objective in tuple(Objective):  # from another rank, it comes as plain text
+            object.__setattr__(self, "objective", Objective(self.objective))

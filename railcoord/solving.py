@@ -42,6 +42,8 @@ def solve(
     start_from: Plan | FilePath | None = None,
     output: FilePath | None = None,
     timetable: FilePath | None = None,
+    undivided: bool = False,
+    write_scenario: FilePath | None = None,
     on_progress: OnProgress | None = None,
 ) -> Result:
     """The best plan for a problem or its file that is found within `time_limit` seconds.
@@ -57,6 +59,9 @@ def solve(
     `impose` is a CSV file of orders and time windows that the plan has to keep. `speeds` of
     "single" or "iterative" give a scenario's trains speed profiles. With `window`, intervals of so
     many seconds are planned one after another.
+
+    The method "blockade" cancels and turns trains at a full blockade, in two steps or `undivided`.
+    `write_scenario` gets its decisions as a scenario for the other methods.
 
     Raises `InputError` for bad input or options, and `RunError` if the run fails.
     """
@@ -78,6 +83,8 @@ def solve(
         impose=sheet_of(impose),
         speeds=valid.checked_speeds(speeds),
         window=valid.checked_window(window),
+        undivided=bool(undivided),
+        write_scenario=_text(write_scenario),
     )
     valid.check_fit(options)
     ranks = valid.checked_count("ranks", ranks, valid.MAX_RANKS)

@@ -3,7 +3,9 @@
 from dataclasses import dataclass, replace
 
 from railcoord.reading import Source, read_plan, sheet_of
+from scenarios.blockade.plan import BlockadePlan
 from scenarios.checker import Verdict, check
+from scenarios.errors import BlockadePlanError, InputError
 from scenarios.files import FilePath
 from scenarios.imposed.checker import broken_constraints
 from scenarios.imposed.constraints_csv import read_constraints
@@ -18,11 +20,13 @@ class Verification(Verdict):
     """How many imposed rows the plan was to keep as well."""
     speeds_replayed: bool = False
     """The plan has speed profiles, and events sound enough for them to be checked."""
+    cost: int | None = None
+    """Of a feasible blockade plan."""
 
 
 def verify(
     source: Source,
-    plan: Plan | FilePath,
+    plan: Plan | BlockadePlan | FilePath,
     *,
     delays: FilePath | None = None,
     impose: FilePath | None = None,
@@ -31,7 +35,12 @@ def verify(
 
     A plan that keeps those rules is then checked against the orders and time windows in `impose`.
     """
-    problem, stored = read_plan(source, plan, delays=delays)
+    if isinstance(plan, BlockadePlan):
+        return _verify_blockade(source, plan, delays, impose)
+    try:
+        problem, stored = read_plan(source, plan, delays=delays)
+    except BlockadePlanError as file:
+        return _verify_blockade(source, file, delays, impose)
     imposed = read_constraints(sheet_of(impose), problem)
     verdict = check(problem, stored.plan)
     replayed = stored.plan.profiles is not None and problem.description is not None
@@ -45,3 +54,19 @@ def verify(
     return Verification(
         **vars(verdict), stated_total_delay=stated, imposed=len(imposed), speeds_replayed=replayed
     )
+
+
+def _verify_blockade(
+    source: Source,
+    plan: BlockadePlan | BlockadePlanError,
+    delays: FilePath | None,
+    impose: FilePath | None,
+) -> Verification:
+    from railcoord.blockade_reading import checked_blockade
+
+    if impose is not None:
+        raise InputError(f"{impose}: a blockade plan has no times for sections: leave out --impose")
+    verdict = checked_blockade(source, plan, delays).verdict
+    if verdict.violations:
+        return Verification(False, None, None, verdict.violations, None)
+    return Verification(True, verdict.max_delay, verdict.total_delay, (), None, cost=verdict.cost)

@@ -3,7 +3,7 @@
 Times are seconds after the midnight that begins the scenario's first day.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 import numpy as np
@@ -133,3 +133,5 @@ class Description:
     """1 for an operation whose release is given, and so does not depend on its speed."""
     setup_margin: int
     """The part of each computed release that follows the clearing."""
+    scenario: str = field(compare=False)
+    """The scenario itself as JSON, for a method that plans at another level than sections."""

@@ -46,7 +46,7 @@ def read_with_plan(source: Problem | FilePath, path: FilePath) -> tuple[Problem,
     from scenarios.railway import plan_file, plan_format
 
     stored = plan_format.parse_plan(path, data)
-    delays = plan_file.remembered_delays(path, stored) or None
+    delays = plan_file.remembered_delays(path, stored.delays) or None
     problem = source if isinstance(source, Problem) else read_problem(source, delays)
     return problem, plan_file.decode_plan(path, stored, problem, _description_for(path, problem))
 

@@ -12,6 +12,7 @@ from cluster.environment import current_launch
 from cluster.startup import claim_process
 from coordinator.methods import Method, Speeds
 from railcoord.cli import summaries
+from railcoord.cli.blockade_summary import no_recovery_message
 from railcoord.cli.experiment import experiment
 from railcoord.cli.generate import generate
 from railcoord.cli.report import report
@@ -83,7 +84,8 @@ commands.add_command(report)
     "--method",
     type=click.Choice([method.value for method in Method]),
     default="learning",
-    help="learning is railcoord's own; line suits one line; classic and the rules are baselines.",
+    help="learning is railcoord's own; line suits one line; blockade cancels and turns trains; "
+    "classic and the rules are baselines.",
 )
 @click.option(
     "--static-implications/--no-static-implications",
@@ -99,6 +101,10 @@ commands.add_command(report)
 @click.option(
     "--window", type=float, metavar="SECONDS", help="Plan intervals of this length in cascade."
 )
+@click.option("--undivided", is_flag=True, help="For blockade: one model in place of two steps.")
+@click.option(
+    "--write-scenario", metavar="FILE", help="For blockade: its decisions, for the main search."
+)
 def solve(file: str, as_json: bool, **options: Any) -> ExitCode:
     """Find the best plan for the problem in FILE."""
     claim_process()
@@ -107,13 +113,16 @@ def solve(file: str, as_json: bool, **options: Any) -> ExitCode:
     if as_json:
         _say([summaries.as_json(result)])
     else:
-        _say(summaries.solve_summary(result, [options["output"], options["timetable"]]))
+        outputs = [options[key] for key in ("output", "timetable", "write_scenario")]
+        _say(summaries.solve_summary(result, outputs))
     if result.deadlock is not None:
         rows = result.clashing_rows
         cause = summaries.deadlock_message(result.deadlock, result.routes_fixed, len(rows))
+        if result.blockade is not None:
+            cause = no_recovery_message(result.blockade, result.deadlock)
         _say([f"railcoord: {file}: {cause}", *(f"  {row}" for row in rows)], err=True)
         return ExitCode.INFEASIBLE
-    if result.plan is None:
+    if result.value is None:
         cause = summaries.no_plan_message(result, options["work_limit"])
         _say([f"railcoord: {file}: {cause}"], err=True)
         return ExitCode.NO_PLAN

@@ -22,6 +22,8 @@ def report(file: str, plan: str, output: str, as_json: bool, **options: Any) -> 
     """Show PLAN as one page that works offline: what to do, and the charts."""
     made = railcoord.report(file, plan, output=output, **options)
     advice = f"{counted(len(made.holds), 'hold')}, {counted(len(made.reroutes), 'train')} rerouted"
+    if made.actions is not None:
+        advice = counted(len(made.actions), "action")
     text = summaries.as_json(made) if as_json else f"wrote {made.file}: {advice}"
     # Where the page itself goes to standard output, nothing else may.
     click.echo(printable(text), err=output == "/dev/stdout")

@@ -5,6 +5,7 @@ from dataclasses import asdict, fields
 from typing import TYPE_CHECKING
 
 from coordinator.methods import Method, Speeds
+from railcoord.cli.blockade_summary import blockade_summary
 from railcoord.cli.text import counted, gap, named, table
 
 if TYPE_CHECKING:
@@ -14,15 +15,18 @@ if TYPE_CHECKING:
 
 CONFLICTS_SHOWN = 25
 CHANGES_SHOWN = 10
+_PLANS = ("plan", "blockade_plan")
 
 
 def as_json(record: "DataclassInstance") -> str:
     """Every field under its own name. A plan goes to its own file instead."""
-    names = (field.name for field in fields(record) if field.name != "plan")
+    names = (field.name for field in fields(record) if field.name not in _PLANS)
     return json.dumps({name: getattr(record, name) for name in names}, default=asdict)
 
 
 def solve_summary(result: "Result", outputs: list[str | None]) -> list[str]:
+    if result.blockade is not None:
+        return blockade_summary(result, result.blockade, outputs)
     rows = [("status", result.status + " (stopped by a signal)" * result.interrupted)]
     if result.value is not None:
         quality = f"bound {result.bound}, gap {gap(result.value, result.bound)}"
@@ -59,7 +63,7 @@ def solve_summary(result: "Result", outputs: list[str | None]) -> list[str]:
         files = " and ".join(filter(None, outputs))
         saved = f"written to {files}" if files else "not saved: give -o to keep it"
         rows.append(("plan", f"checked, and {saved}"))
-    return table(rows) + _route_lines(result)
+    return table(rows) + _route_lines(result) + (["", result.advice] if result.advice else [])
 
 
 def _route_lines(result: "Result") -> list[str]:
@@ -153,6 +157,8 @@ def verify_summary(verdict: "Verification") -> list[str]:
     if verdict.stated_total_delay not in (None, verdict.total_delay):
         total += f" (the file states {verdict.stated_total_delay})"
     rows = [("max delay", f"{verdict.max_delay} s"), ("total delay", total)]
+    if verdict.cost is not None:
+        rows.append(("cost", f"{verdict.cost} sixtieths, or {verdict.cost / 60:,.1f} points"))
     if verdict.speeds_replayed:
         rows.append(("speeds", "replayed: every train keeps its limits and obeys its signals"))
     kept = f", and keeps the {counted(verdict.imposed, 'imposed row')}" if verdict.imposed else ""

@@ -40,6 +40,11 @@ def expand(*axes: Axis) -> list[RunSettings]:
 def _as_the_method_takes(settings: RunSettings) -> RunSettings:
     if settings.method == Method.LEARNING:
         return replace(settings, static_implications=True)
+    if settings.method == Method.BLOCKADE:
+        raise InputError(
+            "the method blockade has a cost of its own, which cannot be compared with the other "
+            "methods' delays: run it with solve"
+        )
     if settings.method == Method.CLASSIC:
         if settings.objective == Objective.TOTAL_DELAY:
             raise InputError(

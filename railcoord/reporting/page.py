@@ -4,10 +4,15 @@ import base64
 import hashlib
 import html
 import json
+from collections.abc import Sequence
 from importlib.resources import files
 from string import Template
+from typing import TYPE_CHECKING
 
 from railcoord.reporting.content import Content
+
+if TYPE_CHECKING:
+    from railcoord.reporting.blockade import BlockadeContent
 
 SCRIPTS = (
     *("text", "plotting", "railway", "projection", "corridor", "advice", "diagram_layers"),
@@ -16,10 +21,12 @@ SCRIPTS = (
 """They share one scope, and only the last one does anything when it loads."""
 
 
-def render_page(content: Content) -> bytes:
+def render_page(
+    content: "Content | BlockadeContent", template: str = "page", scripts: Sequence[str] = SCRIPTS
+) -> bytes:
     library = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
-    script = "\n".join(_asset(f"{name}.js") for name in SCRIPTS)
-    page = Template(_asset("page.html")).substitute(
+    script = "\n".join(_asset(f"{name}.js") for name in scripts)
+    page = Template(_asset(f"{template}.html")).substitute(
         policy=_policy(library, script),
         title=html.escape(content.title),
         style=_asset("page.css"),

@@ -11,8 +11,9 @@ from railcoord.reporting.content import page_content
 from railcoord.reporting.page import render_page
 from railcoord.reporting.words import plain
 from railcoord.splitting import DivisionChoice, split
+from scenarios.blockade.plan import BlockadePlan
 from scenarios.checker import Verdict
-from scenarios.errors import InputError
+from scenarios.errors import BlockadePlanError, InputError
 from scenarios.files import FilePath, require_writable, write_atomically
 from scenarios.imposed.checker import broken_constraints
 from scenarios.imposed.constraints_csv import read_constraints
@@ -34,11 +35,13 @@ class Report:
     reroutes: tuple[str, ...]
     chain: tuple[str, ...]
     """How the worst consecutive delay comes about, from cause to effect."""
+    actions: tuple[str, ...] | None = None
+    """A blockade plan's turns, shunts and cancelled runs, in place of those three."""
 
 
 def report(
     source: Source,
-    plan: Plan | FilePath,
+    plan: Plan | BlockadePlan | FilePath,
     *,
     output: FilePath,
     areas: int | None = None,
@@ -55,7 +58,13 @@ def report(
     """
     areas, choice = checked_count("areas", areas), DivisionChoice.of(division)
     require_writable(output, files_among(source, plan, delays, choice.path, impose))
-    problem, stored, verdict = read_checked(source, plan, delays=delays)
+    has_options = any(each is not None for each in (areas, division, impose))
+    if isinstance(plan, BlockadePlan):
+        return _report_blockade(source, plan, output, delays, has_options)
+    try:
+        problem, stored, verdict = read_checked(source, plan, delays=delays)
+    except BlockadePlanError as file:
+        return _report_blockade(source, file, output, delays, has_options)
     assert verdict.max_delay is not None
     assert verdict.total_delay is not None
     if areas is None and choice.sheet is None and stored.search is not None:
@@ -79,6 +88,30 @@ def report(
         reroutes=tuple(plain(each.words) for each in content.reroutes),
         chain=tuple(plain(each.words) for each in content.chain),
     )
+
+
+def _report_blockade(
+    source: Source,
+    plan: BlockadePlan | BlockadePlanError,
+    output: FilePath,
+    delays: FilePath | None,
+    has_options: bool,
+) -> Report:
+    from railcoord.blockade_reading import checked_blockade
+    from railcoord.reporting.blockade import SCRIPTS, blockade_content
+
+    place = "" if isinstance(plan, BlockadePlan) else f"{plan.path}: "
+    if has_options:
+        cause = "a blockade plan has no sections: leave out --areas, --division and --impose"
+        raise InputError(f"{place}{cause}")
+    checked = checked_blockade(source, plan, delays)
+    if faults := checked.verdict.violations:
+        raise InputError(f"{place}the plan does not fit its problem: {faults[0]}")
+    stem = "Blockade plan" if isinstance(source, Problem) else Path(source).stem
+    content = blockade_content(checked.problem.name or stem, checked)
+    write_atomically(output, render_page(content, "blockade", SCRIPTS))
+    actions = tuple(each.text for each in (*content.turns, *content.shunts, *content.cancelled))
+    return Report(os.fspath(output), content.max_delay, content.total_delay, (), (), (), actions)
 
 
 def _speaks_of(search: SearchRecord | None, verdict: Verdict) -> bool:

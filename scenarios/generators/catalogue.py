@@ -17,5 +17,6 @@ NETWORKS = {
     "airport": Offer("scenarios.generators.airport", 300, 24),
     "corridor": Offer("scenarios.generators.corridor", 81, 9),
     "single-line": Offer("scenarios.generators.single_line", 50, length="12 hours"),
+    "blockade": Offer("scenarios.generators.blockade", 10, length="4 hours"),
     "nation": Offer("scenarios.generators.nation", 40),
 }

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import msgspec
+
 from scenarios.description import NOWHERE, Call, Delay, Description, Service
 from scenarios.mistakes import Mistake
 from scenarios.problem import (
@@ -80,6 +82,7 @@ def compile_scenario(scenario: Scenario, delays: Sequence[Delay] = ()) -> Proble
             speed_limit=column([step.speed_limit for step in assembly.steps]),
             setup_given=column([step.setup_given for step in assembly.steps]),
             setup_margin=setup_margin(scenario.signalling),
+            scenario=msgspec.json.encode(scenario).decode(),
         ),
     )
     if problem.operation_count > MAX_OPERATIONS:

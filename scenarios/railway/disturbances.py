@@ -76,14 +76,16 @@ def periods(scenario: written.Scenario, network: Network, timetable: Timetable) 
             sections = network.sections_of(each.sections, (*place, "sections"))
             if not sections:
                 raise Mistake((*place, "sections"), "name at least one section")
-            start, end = _times(each, timetable.service, place)
+            start, end = period_times(each, timetable.service, place)
             if end is None or end > timetable.now:
                 speed = each.speed if isinstance(each, written.Restriction) else None
                 found.append(Period(sections, max(0, start), end, speed))
     return found
 
 
-def _times(period: written.Closure, service: Interval, place: Place) -> tuple[int, int | None]:
+def period_times(
+    period: written.Closure, service: Interval, place: Place
+) -> tuple[int, int | None]:
     end = None if period.end is None else parse_clock(period.end, (*place, "until"))
     if period.start is None:
         if end is None:

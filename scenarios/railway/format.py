@@ -45,6 +45,8 @@ class Station(GivenTimes, kw_only=True):
     speed: Speed = 120
     x: Coordinate | None = None
     y: Coordinate | None = None
+    yard: bool = False
+    turns: bool = False
 
 
 class Block(GivenTimes, kw_only=True):
@@ -197,6 +199,19 @@ class Disturbances(Record, kw_only=True):
     cancelled: tuple[Name, ...] = ()
 
 
+class BlockadeRules(Record, kw_only=True):
+    """For the method blockade. The weights are for a minute, a run and a move."""
+
+    decision: Clock | None = None
+    headway: Annotated[int, Meta(ge=1, le=LONGEST_WAIT, description="Seconds.")] = 180
+    turn: Seconds = 300
+    ordering: Annotated[int, Meta(ge=1, le=LONGEST_WAIT, description="Seconds.")] = 180
+    recovery: Seconds = 1800
+    delay_weight: Annotated[int, Meta(ge=1, le=1000)] = 1
+    cancellation_weight: Annotated[int, Meta(ge=0, le=1_000_000)] = 100
+    shunt_weight: Annotated[int, Meta(ge=0, le=1_000_000)] = 250
+
+
 class Scenario(Record, kw_only=True):
     """A railway, its timetable, and what went wrong."""
 
@@ -218,3 +233,4 @@ class Scenario(Record, kw_only=True):
     positions: dict[str, Position] = {}
     links: tuple[Link, ...] = ()
     disturbances: Disturbances = field(default_factory=Disturbances)
+    blockade: BlockadeRules | None = None

@@ -35,7 +35,7 @@ def link_lags(
     """A link lapses where one of its trains is cancelled or is already past the place."""
     lags = []
     for index, link in enumerate(scenario.links):
-        for one, other in _pairs(link, ("links", index), network, timetable):
+        for one, other in linked_calls(link, ("links", index), network, timetable):
             if one.run not in number_of or other.run not in number_of:
                 continue
             ways = [(one, other), (other, one)] if link.kind == "meeting" else [(one, other)]
@@ -53,7 +53,7 @@ def link_lags(
     return lags
 
 
-def _pairs(
+def linked_calls(
     link: written.Link, place: Place, network: Network, timetable: Timetable
 ) -> Iterator[tuple[_End, _End]]:
     """Of repeated trains, each arrival takes the first departure that the timetable allows."""

@@ -30,6 +30,7 @@ from scenarios.railway.plan_format import (
     VERSION,
     VERSION_KEY,
     CallEntry,
+    DelayEntry,
     EventEntry,
     PlanFile,
     TrainEntry,
@@ -65,10 +66,10 @@ def encode_plan(
     return b"{" + b",\n".join(members) + b"}\n"
 
 
-def remembered_delays(path: FilePath, stored: PlanFile) -> list[tuple[str, Delay]]:
+def remembered_delays(path: FilePath, rows: tuple[DelayEntry, ...]) -> list[tuple[str, Delay]]:
     return [
         (f"{path}: delays[{index}]", Delay(each.train, each.seconds, each.at))
-        for index, each in enumerate(stored.delays)
+        for index, each in enumerate(rows)
     ]
 
 

@@ -5,13 +5,15 @@ from typing import Annotated, Literal
 
 import msgspec
 
-from scenarios.errors import InputError
+from scenarios.errors import BlockadePlanError, InputError
 from scenarios.files import FilePath
 from scenarios.railway.format import Seconds
 from scenarios.typed_json import JsonFormat
 
 FIXED_SPEEDS_VERSION = 1
 VERSION = 2
+BLOCKADE_VERSION = 3
+"""It has other keys, and a reader of its own."""
 VERSION_KEY = "railcoord_plan"
 
 _Count = Annotated[int, msgspec.Meta(ge=0)]
@@ -104,7 +106,10 @@ _STATED_VERSION = re.compile(rb'"%b"\s*:\s*(\d{1,9})' % VERSION_KEY.encode())
 def parse_plan(path: FilePath, data: bytes) -> PlanFile:
     """The version comes first: a newer file may have any other keys."""
     if (stated := _STATED_VERSION.search(data)) and (version := int(stated[1])) > VERSION:
-        cause = f"this plan has format version {version}, and this railcoord reads up to {VERSION}"
+        if version == BLOCKADE_VERSION:
+            raise BlockadePlanError(path, data)
+        newest = f"this railcoord reads up to {BLOCKADE_VERSION}"
+        cause = f"this plan has format version {version}, and {newest}"
         raise InputError(f"{path}: {cause}")
     stored = _PLAN_FILE.parse(path, data)
     if stored.profiles is not None and stored.railcoord_plan == FIXED_SPEEDS_VERSION:

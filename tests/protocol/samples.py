@@ -30,7 +30,7 @@ def sample(hint, length=3):
 def contents(value):
     """A message as plain values that `==` can compare."""
     if dataclasses.is_dataclass(value):
-        fields = dataclasses.fields(value)
+        fields = [field for field in dataclasses.fields(value) if field.compare]
         return type(value), [contents(getattr(value, field.name)) for field in fields]
     if isinstance(value, tuple):
         return tuple(map(contents, value))

@@ -131,8 +131,8 @@ def test_a_plan_for_other_trains_is_refused(solved, trains, words):
 
 def test_a_newer_plan_is_named_as_one(solved):
     scenario, plan = solved(LATE)
-    written(plan, {"novelty": [], "railcoord_plan": 3})
-    with pytest.raises(InputError, match="format version 3, and this railcoord reads up to 2"):
+    written(plan, {"novelty": [], "railcoord_plan": 4})
+    with pytest.raises(InputError, match="format version 4, and this railcoord reads up to 3"):
         railcoord.verify(scenario, plan)
 
 

@@ -1,0 +1,1 @@
+"""Rescheduling around full blockades in two steps, after Cavone et al. 2019."""

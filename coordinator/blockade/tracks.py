@@ -1,0 +1,96 @@
+"""What keeps two runs apart on a track, and which runs of a plan come too close."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from scenarios.blockade.plan import BlockadePlan
+from scenarios.blockade.problem import BlockadeProblem, Use
+
+NEAR = 240
+"""A late run's neighbours within so many seconds get an order too, which saves rounds."""
+
+
+class Passage(NamedTuple):
+    run: int
+    use: Use
+
+
+class Gap(NamedTuple):
+    """The second run's event comes `lag` after the first one's. Each is an arrival, or not."""
+
+    first_arrives: bool
+    second_arrives: bool
+    lag: int
+
+
+TrackPair = tuple[Passage, Passage]
+
+
+def are_opposed(one: Use, other: Use) -> bool:
+    return one.came_from == other.goes_to or one.goes_to == other.came_from
+
+
+def gaps_between(problem: BlockadeProblem, first: Passage, second: Passage) -> list[Gap]:
+    """The headway, or less where the timetable itself has the two closer in this order."""
+
+    def offset(passage: Passage, arrives: bool) -> int:
+        return -passage.use.leave if arrives else passage.use.enter
+
+    def due(passage: Passage, arrives: bool) -> int:
+        call = problem.calls[passage.run + arrives]
+        return (call.arrival if arrives else call.departure) + offset(passage, arrives)
+
+    opposed = are_opposed(first.use, second.use)
+    events = [(True, False)] if opposed else [(False, False), (True, True)]
+    scheduled = [due(second, then) - due(first, before) for before, then in events]
+    headway, in_order = problem.rules.headway, min(scheduled) > 0
+    return [
+        Gap(
+            a,
+            b,
+            (min(headway, gap) if in_order else headway) + offset(first, a) - offset(second, b),
+        )
+        for (a, b), gap in zip(events, scheduled, strict=True)
+    ]
+
+
+def close_pairs(
+    problem: BlockadeProblem, plan: BlockadePlan
+) -> tuple[list[TrackPair], list[TrackPair]]:
+    """Those that conflict, and those that a little more delay would bring into conflict."""
+    calls, times, fixed, late = problem.calls, {}, set(), set()
+    on_track: defaultdict[str, list[tuple[int, Passage]]] = defaultdict(list)
+    for at, run in problem.runs():
+        left, came = plan.departures[at], plan.arrivals[at + 1]
+        if left is None or came is None:
+            continue
+        times[at] = left, came
+        if run.past or calls[at].expected_departure >= problem.resumes:
+            fixed.add(at)
+        elif left > calls[at].departure:
+            late.add(at)
+        for use in run.uses:
+            on_track[use.track].append((left + use.enter, Passage(at, use)))
+
+    def slack(first: Passage, second: Passage) -> int:
+        return min(
+            times[second.run][gap.second_arrives] - times[first.run][gap.first_arrives] - gap.lag
+            for gap in gaps_between(problem, first, second)
+        )
+
+    conflicts, near = [], []
+    for passages in on_track.values():
+        passages.sort()
+        for index, (_, first) in enumerate(passages):
+            for enters, second in passages[index + 1 :]:
+                if enters > times[first.run][1] + problem.rules.headway + NEAR:
+                    break
+                runs = {first.run, second.run}
+                if runs <= fixed or calls[first.run].train == calls[second.run].train:
+                    continue
+                pair = min(first, second), max(first, second)
+                if (spare := slack(first, second)) < 0:
+                    conflicts.append(pair)
+                elif spare < NEAR and first.run in late:
+                    near.append(pair)
+    return conflicts, near

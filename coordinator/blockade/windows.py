@@ -1,0 +1,53 @@
+"""When each event can take place, and where a train can end or begin again."""
+
+from typing import NamedTuple
+
+from scenarios.blockade.problem import BlockadeProblem
+
+
+class Window(NamedTuple):
+    earliest: int
+    latest: int
+
+
+class Windows:
+    """Every big-M comes from these. A cancelled run rests at its earliest times."""
+
+    def __init__(self, problem: BlockadeProblem) -> None:
+        calls = problem.calls
+        cancellable = {at for at, run in problem.runs() if run.cancellable}
+        turning = [
+            at
+            for at, _ in problem.runs()
+            if calls[at].place in problem.stations and at in cancellable
+        ]
+        self.may_end = {
+            at
+            for at in turning
+            if (calls[at].present or not calls[at].is_first)
+            and calls[at].expected_departure < problem.resumes
+        }
+        self.may_restart = {at for at in turning if at - 1 in cancellable}
+        self.arrival: list[Window] = []
+        self.departure: list[Window] = []
+        reached = 0
+        for at, call in enumerate(calls):
+            came = call.expected_arrival if call.is_first else max(reached, call.arrival)
+            # With other rolling stock, a train is rid of its delay.
+            left = max(call.not_before, 0 if at in self.may_restart else came + call.dwell)
+            reached = left + (call.run.running if call.run else 0)
+            self.arrival.append(Window(came, max(problem.resumes, call.expected_arrival)))
+            self.departure.append(Window(left, max(problem.resumes, call.expected_departure)))
+        for at, run in reversed(problem.runs()):
+            if run.past:
+                _limit(self.arrival, at + 1, calls[at + 1].expected_arrival)
+                _limit(self.departure, at, calls[at].expected_departure)
+            _limit(self.departure, at, self.arrival[at + 1].latest - run.running)
+            if calls[at].is_first:
+                _limit(self.arrival, at, calls[at].expected_arrival)
+            elif at not in self.may_end:
+                _limit(self.arrival, at, self.departure[at].latest - calls[at].dwell)
+
+
+def _limit(windows: list[Window], at: int, latest: int) -> None:
+    windows[at] = Window(windows[at].earliest, min(windows[at].latest, latest))

@@ -1,0 +1,57 @@
+"""From a scenario and a blockade plan to the checker's verdict."""
+
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from railcoord.reading import Source, place_of, read
+from scenarios.blockade.building import blockade_problem, source_of
+from scenarios.blockade.checker import BlockadeVerdict, check_blockade
+from scenarios.blockade.plan import BlockadePlan
+from scenarios.blockade.plan_file import decode_blockade_plan, misstatements
+from scenarios.blockade.plan_format import BLOCKADE_FILE
+from scenarios.blockade.problem import BlockadeProblem
+from scenarios.checker import MAX_VIOLATIONS
+from scenarios.errors import BlockadePlanError, InputError
+from scenarios.files import FilePath
+from scenarios.formats import read_problem
+from scenarios.mistakes import Mistake
+from scenarios.problem import Problem
+from scenarios.railway.plan_file import remembered_delays
+
+
+@dataclass(frozen=True)
+class Checked:
+    problem: BlockadeProblem
+    plan: BlockadePlan
+    verdict: BlockadeVerdict
+    bound: int | None = None
+    """As the file records it, if the plan is still that of its search."""
+
+
+def checked_blockade(
+    source: Source, given: BlockadePlan | BlockadePlanError, delays: FilePath | None
+) -> Checked:
+    """The error holds the file that the usual reader has turned down."""
+    if isinstance(given, BlockadePlan):
+        problem = _problem(source, read(source, delays=delays))
+        return Checked(problem, given, check_blockade(problem, given))
+    stored = BLOCKADE_FILE.parse(given.path, given.data)
+    if delays is not None or isinstance(source, Problem):
+        problem = _problem(source, read(source, delays=delays))
+    else:
+        rows = remembered_delays(given.path, stored.delays) or None
+        problem = _problem(source, read_problem(source, rows))
+    try:
+        plan = decode_blockade_plan(problem, stored)
+    except Mistake as mistake:
+        raise InputError(f"{given.path}: {mistake}") from None
+    verdict, search = check_blockade(problem, plan), stored.search
+    if not verdict.violations:
+        wrong = misstatements(problem, plan, stored, verdict.cost)
+        verdict = replace(verdict, violations=tuple(islice(wrong, MAX_VIOLATIONS)))
+    is_own = search is not None and search.bound <= search.value == verdict.cost
+    return Checked(problem, plan, verdict, search.bound if search and is_own else None)
+
+
+def _problem(source: Source, problem: Problem) -> BlockadeProblem:
+    return blockade_problem(source_of(problem, place_of(source)), place_of(source))

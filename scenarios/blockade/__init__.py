@@ -1,0 +1,1 @@
+"""Full blockades at the level of stations: the problem, its plan, its checker and its files."""

@@ -1,0 +1,75 @@
+"""The keys of a blockade plan's file, which is version 3 of a scenario's plan."""
+
+from typing import Annotated, Literal
+
+import msgspec
+
+from scenarios.railway.plan_format import BLOCKADE_VERSION, DelayEntry, MilestoneEntry
+from scenarios.typed_json import JsonFormat
+
+_Count = Annotated[int, msgspec.Meta(ge=0)]
+
+
+class _Record(msgspec.Struct, forbid_unknown_fields=True):
+    pass
+
+
+class CallEntry(_Record):
+    at: str
+    platform: str
+    scheduled_arrival: str
+    arrival: str | None
+    scheduled_departure: str
+    departure: str | None
+
+
+class TrainEntry(_Record):
+    name: str
+    calls: tuple[CallEntry, ...]
+
+
+class CancelledEntry(_Record):
+    train: str
+    origin: str
+    destination: str
+    scheduled_departure: str
+
+
+class TurnEntry(_Record):
+    at: str
+    platform: str
+    train: str
+    arrival: str
+    becomes: str
+    departure: str
+
+
+class ShuntEntry(_Record):
+    at: str
+    platform: str
+    train: str
+    way: Literal["in", "out"]
+    time: str
+
+
+class SearchEntry(_Record):
+    objective: Literal["blockade-cost"]
+    status: Literal["optimal", "feasible"]
+    value: _Count
+    bound: _Count
+    history: tuple[MilestoneEntry, ...]
+
+
+class BlockadeFile(_Record, kw_only=True):
+    railcoord_plan: Annotated[int, msgspec.Meta(ge=BLOCKADE_VERSION, le=BLOCKADE_VERSION)]
+    scenario: str = ""
+    cost: _Count | None = None
+    search: SearchEntry | None = None
+    delays: tuple[DelayEntry, ...] = ()
+    cancelled: tuple[CancelledEntry, ...] = ()
+    turns: tuple[TurnEntry, ...] = ()
+    shunts: tuple[ShuntEntry, ...] = ()
+    trains: tuple[TrainEntry, ...]
+
+
+BLOCKADE_FILE = JsonFormat(BlockadeFile, {})

@@ -1,0 +1,45 @@
+"""The scenario behind a problem, with its trains as single runs on the routes of recovery."""
+
+from dataclasses import dataclass
+
+import msgspec
+
+from scenarios.description import Description
+from scenarios.railway.disturbances import disturb_runs
+from scenarios.railway.format import Scenario
+from scenarios.railway.journeys import Step, Visit
+from scenarios.railway.network import Network
+from scenarios.railway.obstacles import Obstacles
+from scenarios.railway.positions import place_runs
+from scenarios.railway.recovery import recover
+from scenarios.railway.timetable import Run, Timetable
+
+
+@dataclass(frozen=True)
+class Routed:
+    run: Run
+    rank: int
+    steps: list[Step]
+    """One for each section of the route. That of the first has no duration."""
+
+
+class Source:
+    def __init__(self, named: Description, running: tuple[str, ...]) -> None:
+        self.named = named
+        self.scenario = msgspec.json.decode(named.scenario, type=Scenario)
+        self.network = Network(self.scenario)
+        self.timetable = Timetable(self.scenario, self.network)
+        disturb_runs(self.scenario, self.network, self.timetable, named.delays)
+        place_runs(self.scenario, self.network, self.timetable)
+        obstacles, to_come = Obstacles(named.sections, named.periods), set(running)
+        self.trains = {
+            run.name: self._routed(run, obstacles)
+            for run in self.timetable.runs
+            if run.name in to_come
+        }
+
+    def _routed(self, run: Run, obstacles: Obstacles) -> Routed:
+        journey = recover(run, obstacles, self.timetable.now)[0]
+        visits = [Visit(0, 0)] * len(run.pattern)
+        steps = run.passages[journey.rank].steps(visits, obstacles.restrictions, journey.slowed)
+        return Routed(run, journey.rank, [steps[0], *(s for s in steps[1:-1] if s.call < 0)])

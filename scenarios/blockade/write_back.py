@@ -1,0 +1,186 @@
+"""A plan's cancellations and turns as an ordinary scenario, for the main search.
+
+A train with a cancelled run is cancelled whole, and each part that does run is a new train.
+"""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from msgspec.structs import replace
+
+from scenarios.blockade.plan import BlockadePlan
+from scenarios.blockade.problem import BlockadeProblem
+from scenarios.blockade.source import Source
+from scenarios.railway import format as written
+from scenarios.railway.clock import format_clock
+from scenarios.railway.days import DAY
+from scenarios.railway.directory import folded
+from scenarios.railway.disturbances import period_times
+
+HEADING = (
+    "The cancellations and turns of a blockade plan. A train that runs only in part is cancelled,\n"
+    "and its parts are trains of their own. A closure begins once the trains that were past the\n"
+    "decision point have cleared it."
+)
+_LONGEST_NAME = 190
+
+
+def written_back(source: Source, problem: BlockadeProblem, plan: BlockadePlan) -> written.Scenario:
+    return _Writer(source, problem, plan).scenario()
+
+
+class _Writer:
+    def __init__(self, source: Source, problem: BlockadeProblem, plan: BlockadePlan) -> None:
+        self._source, self._problem, self._plan = source, problem, plan
+        self._calls = problem.calls
+        self._cut = [
+            name
+            for name, own in problem.trains.items()
+            if any(plan.departures[at] is None for at in own[:-1])
+        ]
+        self._trains = dict(source.scenario.trains)
+        self._train_at = {
+            at: call.train for at, call in enumerate(self._calls) if call.train not in self._cut
+        }
+        """The new scenario's train for each call that takes place."""
+        self._heirs: dict[str, str] = {}
+        """The part that takes over a train's delay and position."""
+        self._taken = {folded(name) for name in source.timetable.trains}
+
+    def scenario(self) -> written.Scenario:
+        old, timetable = self._source.scenario, self._source.timetable
+        for name in self._cut:
+            own = self._problem.trains[name][:-1]
+            for runs, group in groupby(own, lambda at: self._plan.departures[at] is not None):
+                if runs:
+                    part = list(group)
+                    self._add_part(range(part[0], part[-1] + 2))
+        kept = {
+            run.name: self._heirs.get(run.name, run.name)
+            for run in timetable.runs
+            if run.name in self._heirs or run.name not in self._cut
+        }
+        disturbances = replace(
+            old.disturbances,
+            delays=tuple(
+                written.EntranceDelay(train=kept[run.name], seconds=run.delay)
+                for run in timetable.runs
+                if run.delay and run.name in kept
+            ),
+            dwells=tuple(
+                written.LongerDwell(train=run.name, at=run.pattern[at].location.name, seconds=extra)
+                for run in timetable.runs
+                for at, extra in run.extra_dwell.items()
+                if run.name not in self._cut
+            ),
+            closures=tuple(map(self._closure, old.disturbances.closures)),
+            cancelled=(*old.disturbances.cancelled, *self._cut),
+        )
+        positions = {
+            kept[name]: position
+            for spelt, position in old.positions.items()
+            if (name := timetable.trains.find(spelt, ())[0].name) in kept
+        }
+        links = (*old.links, *self._links())
+        return replace(
+            old, trains=self._trains, positions=positions, links=links, disturbances=disturbances
+        )
+
+    def _add_part(self, part: range) -> None:
+        first, last = self._calls[part[0]], self._calls[part[-1]]
+        routed = self._source.trains[first.train]
+        name = self._free_name(f"{first.train} {first.place} to {last.place}")
+        self._train_at |= dict.fromkeys(part, name)
+        if first.is_first:
+            self._heirs[first.train] = name
+        listed = routed.run.passages[routed.rank].route.calls
+        # Where the other trains write 0:10 for ten past the coming midnight, so must this one.
+        wraps = any(
+            self._source.timetable.trains.find(each, ())[0].shift >= DAY
+            for each in self._source.scenario.trains
+        )
+        shift = DAY if wraps and first.departure >= DAY else 0
+        stops = tuple(
+            self._stop(at, part, shift)
+            for at in part
+            if at in (part[0], part[-1]) or self._calls[at].position in listed
+        )
+        train = routed.run.train
+        sections = {step.section for step in routed.steps[first.position : last.position + 1]}
+        routes = [train.via, *train.alternatives]
+        routes.insert(0, routes.pop(routed.rank))
+        via, *others = dict.fromkeys(self._hints(each, sections) for each in routes)
+        self._trains[name] = replace(
+            train, repeat=None, stops=stops, via=via, alternatives=tuple(others)
+        )
+
+    def _free_name(self, wish: str) -> str:
+        name, count = wish[:_LONGEST_NAME], 1
+        while folded(name) in self._taken:
+            count += 1
+            name = f"{wish[:_LONGEST_NAME]} {count}"
+        self._taken.add(folded(name))
+        return name
+
+    def _stop(self, at: int, part: range, shift: int) -> written.Stop:
+        call, platform = self._calls[at], self._plan.platforms[at]
+        where = f"{call.place}/{platform}" if platform else call.place
+        arrival, departure = (
+            format_clock(max(0, t - shift)) for t in (call.arrival, call.departure)
+        )
+        is_cut = (at == part[0] and not call.is_first) or (at == part[-1] and call.run is not None)
+        if not call.stops and not is_cut:
+            return written.Stop(at=where, passing=arrival)
+        if at == part[0]:
+            return written.Stop(at=where, departure=departure)
+        if at == part[-1]:
+            return written.Stop(at=where, arrival=arrival)
+        return written.Stop(at=where, arrival=arrival, departure=departure, dwell=call.dwell)
+
+    def _hints(self, names: tuple[str, ...], sections: set[int]) -> tuple[str, ...]:
+        """Those on the part's way. At turning stations, the plan has chosen the platform."""
+        network = self._source.network
+        wholes = {name: network.parts.find(name, ()).whole.sections for name in names}
+        return tuple(
+            name
+            for name, whole in wholes.items()
+            if sections.intersection(whole)
+            and network.sections[whole[0]].place not in self._problem.stations
+        )
+
+    def _links(self) -> Iterator[written.Link]:
+        known = self._train_at
+        for turn in self._plan.turns:
+            # Rolling stock that already stands there has no train to arrive with.
+            if turn.arrival in known:
+                ends = known[turn.arrival], known[turn.departure]
+                time = self._problem.rules.turn
+                yield written.Link(kind="turn", before=ends[0], after=ends[1], time=time)
+        for kind, arrival, departure, time in self._problem.links:
+            one, other = self._calls[arrival], self._calls[departure]
+            is_new = one.train in self._cut or other.train in self._cut
+            runs = None not in (self._plan.arrivals[arrival], self._plan.departures[departure])
+            if is_new and runs and arrival in known:
+                # Each way of a meeting comes by itself, and is then a connection.
+                yield written.Link(
+                    kind="turn" if kind == "turn" else "crew" if kind == "crew" else "connection",
+                    before=known[arrival],
+                    after=known[departure],
+                    at=one.place if one.place == other.place else None,
+                    time=time,
+                )
+
+    def _closure(self, closure: written.Closure) -> written.Closure:
+        source = self._source
+        closed = set(source.network.sections_of(closure.sections, ()))
+        start, end = period_times(closure, source.timetable.service, ())
+        cleared = start
+        for at, run in self._problem.runs():
+            call, following = self._calls[at : at + 2]
+            steps = source.trains[call.train].steps[call.position + 1 : following.position + 1]
+            if run.past and closed.intersection(step.section for step in steps):
+                cleared = max(cleared, following.expected_arrival + self._problem.rules.headway)
+        if cleared == start or (end is not None and cleared >= end):
+            return closure
+        until = None if end is None else format_clock(end)
+        return replace(closure, start=format_clock(cleared), end=until)
