@@ -40,9 +40,13 @@ def minus(terms: Sum) -> Sum:
 
 class Macroscopic:
     def __init__(
-        self, problem: BlockadeProblem, windows: Windows, pairs: Iterable[TrackPair], seed: int
+        self,
+        problem: BlockadeProblem,
+        windows: Windows,
+        pairs: Iterable[TrackPair],
+        programme: Programme,
     ) -> None:
-        self.problem, self.windows, self.programme = problem, windows, Programme(seed)
+        self.problem, self.windows, self.programme = problem, windows, programme
         runs = problem.runs()
         unavoidable = sum(self._least_delay_cost(at) for at, _ in runs)
         self.always: Sum = [(self.programme.variable(1, 1, unavoidable), 1)]

@@ -14,10 +14,11 @@ from coordinator.blockade.mesoscopic import PlatformRules
 from coordinator.blockade.platforms import Crowding, Platforms, StayKey
 from coordinator.blockade.tracks import TrackPair, close_pairs
 from coordinator.blockade.windows import Windows
+from coordinator.milp import Programme
 from scenarios.blockade.plan import BlockadePlan, stays_by_station
 from scenarios.blockade.problem import MINUTE, BlockadeProblem
 
-FREE_SHARE = 0.7
+FREE_SHARE = 0.8
 """Of the time left, for a model without fixings. The rest is for completing its last plan."""
 FIRST_SHARE = 0.3
 FIRST_GAP = 0.05
@@ -43,6 +44,7 @@ class _Outcome:
     """That of the last round. It may still have conflicts."""
     is_complete: bool = False
     """The plan has none, or the model is proven to have no plan."""
+    is_proven: bool = False
 
 
 class BlockadeSearch:
@@ -64,12 +66,14 @@ class BlockadeSearch:
     def run(self, undivided: bool = False) -> None:
         self.steps = Steps.UNDIVIDED if undivided else Steps.TWO
         self._find_first_plan()
-        if not undivided and not self._is_over():
+        while self.steps is Steps.TWO and not self._is_over():
             first = self._settle(None, FREE_SHARE, platforms=False)
-            second = _Outcome(None) if first.plan is None else self._settle(first.plan, 1.0)
-            if second.plan is not None or self._is_over():
-                return
-            self.steps = Steps.FALLBACK
+            if first.plan is not None:
+                second = self._settle(first.plan, 1.0)
+                if second.is_complete and second.plan is None:
+                    self.steps = Steps.FALLBACK
+                elif first.is_complete and first.is_proven:
+                    return
         while not self._is_over():
             whole = self._settle(None, FREE_SHARE)
             if whole.plan is not None and not whole.is_complete:
@@ -106,13 +110,15 @@ class BlockadeSearch:
     def _round(
         self, fixings: BlockadePlan | None, seconds: float, platforms: bool, gap: float
     ) -> _Outcome:
-        model = Macroscopic(self._problem, self._windows, sorted(self._pairs), self._seed)
+        # The least cost is whole, so a gap below 1 proves it.
+        programme = Programme(self._seed, {"mip_rel_gap": gap, "mip_abs_gap": 0.5})
+        model = Macroscopic(self._problem, self._windows, sorted(self._pairs), programme)
         rules = PlatformRules(model, self._crowding if platforms else Crowding())
         if fixings is not None:
             model.fix(fixings)
-        model.programme.highs.setOptionValue("mip_rel_gap", gap)
-        model.programme.highs.setOptionValue("mip_abs_gap", 0.5)  # the least cost is whole
-        solution = model.programme.solve(seconds, self._heartbeat)
+        # With fixings there is no cut-off, so that no solution means no plan.
+        cutoff = math.inf if self.value is None or fixings is not None else self.value - 0.5
+        solution = programme.solve(seconds, self._heartbeat, cutoff=cutoff)
         self.rounds += 1
         if fixings is None:
             self._raise_bound(solution.bound)
@@ -125,7 +131,8 @@ class BlockadeSearch:
             placed = self._with_platforms(plan, rules.chosen(solution.values), platforms)
             if placed is not None and not conflicts:
                 self._offer(placed)
-            outcome = _Outcome(plan, not conflicts and (placed is not None or not platforms))
+            is_complete = not conflicts and (placed is not None or not platforms)
+            outcome = _Outcome(plan, is_complete, solution.is_proven)
         self._on_round()
         return outcome
 
@@ -135,7 +142,7 @@ class BlockadeSearch:
 
     def _raise_bound(self, bound: float) -> None:
         if bound == math.inf:
-            self.is_infeasible = self.plan is None
+            self.is_infeasible, self.bound = self.value is None, self.value or self.bound
         elif bound > self.bound:
             self.bound = math.ceil(bound - 0.25)
         if self.value is not None:
