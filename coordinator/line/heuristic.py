@@ -18,7 +18,9 @@ from scenarios.plan import Plan
 PIECES_A_TRAIN = 10
 """Of insertion, before the master goes on without a plan."""
 
-WORK_AN_EVENT = 2000
+WORK_AN_EVENT = 6000
+"""Of the first annealing."""
+
 SLICE = 1_000_000
 """Of annealing, between two looks at the clock."""
 
@@ -28,10 +30,6 @@ class Heuristic:
         self._task, self._rounds, self._standings = task, rounds, standings
         graph = build_route_graph(task.problem, task.routes, standings.costs, not task.reroutes)
         self._planner = Planner(graph, task.seed)
-
-    def first_plan(self) -> Iterator[None]:
-        yield from self.repair(self._task.start)
-        yield from self.improve()
 
     def repair(self, guide: Plan | None) -> Iterator[None]:
         """Trains keep the guide's orders where they can."""
@@ -43,7 +41,7 @@ class Heuristic:
             yield
             self._rounds.check_stop()
 
-    def improve(self) -> Iterator[None]:
+    def improve(self, effort: int = 1) -> Iterator[None]:
         planner, standings = self._planner, self._standings
         if standings.progress.plan is None or standings.settled:
             return
@@ -52,7 +50,7 @@ class Heuristic:
         costs, train = standings.costs, self._task.problem.operations.train
         late = costs.operation[planner.times()[costs.operation] >> TICK_BITS > costs.threshold]
         mean_cost = planner.cost / max(1, len(np.unique(train[late])))
-        cooling = Cooling(WORK_AN_EVENT * len(self._task.routes))
+        cooling = Cooling(effort * WORK_AN_EVENT * len(self._task.routes))
         work = min(SLICE, int(cooling.work) // 10 + 1)
         while cooling.done < 1 and not standings.settled:
             known = planner.best_cost

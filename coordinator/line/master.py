@@ -1,7 +1,7 @@
 """The line problem of one cluster as a MILP, with one method for each railway rule."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -36,7 +36,15 @@ Decision = tuple[Value, Order]
 class Master:
     """Its objective is the cost above `offset`. `finish` adds the last rows."""
 
-    def __init__(self, line: Line, cluster: Cluster, windows: Windows, seed: int) -> None:
+    def __init__(
+        self,
+        line: Line,
+        cluster: Cluster,
+        windows: Windows,
+        seed: int,
+        check_stop: Callable[[], None],
+    ) -> None:
+        self._check_stop = check_stop
         self.line, self.cluster, self.windows = line, cluster, windows
         self.rows = Rows(Programme(seed, OPTIONS))
         self.offset = line.total(windows.least_cost.values())
@@ -53,8 +61,10 @@ class Master:
             self._costs = {train: self.rows.amount(least[train], cost=1) for train in least}
 
         for train in cluster.trains:
+            check_stop()
             self.take_one_route(train)
         for (one, other), encounters in cluster.encounters.items():
+            check_stop()
             for encounter in encounters:
                 self.use_a_track_in_turn(encounter)
             self.meet_only_once(one, other)
@@ -68,6 +78,7 @@ class Master:
     def finish(self) -> None:
         """Only events that some rule names have a column, so running times come last."""
         for train in self.cluster.trains:
+            self._check_stop()
             self.pay_for_delay(train)
             self.keep_running_and_dwell_times(train)
 
@@ -126,6 +137,7 @@ class Master:
 
     def avoid(self, meet: Meet) -> list[Value]:
         """For each of the two trains, whether it has left the station before the other comes."""
+        self._check_stop()
         arcs = [arc for arc in partings(meet) if self.windows.allow((arc,))]
         is_certain = meet[0].switch == meet[1].switch == ALWAYS
         for arc in arcs:

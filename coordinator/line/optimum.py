@@ -9,6 +9,7 @@ from coordinator.line.master import Master
 from coordinator.line.model import Line
 from coordinator.line.schedule import Circle, Schedule
 from coordinator.line.windows import Windows
+from coordinator.rounds import StopRequested
 
 TOLERANCE = 0.005
 """By how much HiGHS's bound may be above a whole cost. With its gap, that is less than 1."""
@@ -19,6 +20,10 @@ class Limits:
     seconds_left: Callable[[], float]
     should_stop: Callable[[], bool]
     seed: int
+
+    def check(self) -> None:
+        if self.should_stop():
+            raise StopRequested
 
 
 @dataclass(frozen=True)
@@ -43,16 +48,18 @@ def optimise(
     def proven() -> Optimum:
         return Optimum(known, bound if known is None else max(bound, int(cost)), True)
 
-    if cost <= bound or (windows := Windows(line, cluster, cost - 1)).is_empty:
+    if cost <= bound or (windows := Windows(line, cluster, cost - 1, limits.check)).is_empty:
         return proven()
-    master = Master(line, cluster, windows, limits.seed)
+    master = Master(line, cluster, windows, limits.seed, limits.check)
     add_rules(master)
     master.finish()
     bound = max(bound, master.offset)
     while not master.rows.is_infeasible:
+        if (seconds := limits.seconds_left()) <= 0:
+            return Optimum(known, bound, False)
         cutoff = cost - 0.5 - master.offset
         programme = master.rows.programme
-        found = programme.solve(limits.seconds_left(), limits.should_stop, cutoff=cutoff)
+        found = programme.solve(seconds, limits.should_stop, cutoff=cutoff)
         if found.values is None and found.is_proven:
             break
         if math.isfinite(found.bound):

@@ -1,8 +1,8 @@
 """The master and the stations in turn, until the master's times fit them all."""
 
 import math
+import time
 from collections.abc import Generator, Iterator
-from contextlib import suppress
 
 import numpy as np
 
@@ -12,11 +12,17 @@ from coordinator.line.heuristic import Heuristic
 from coordinator.line.model import Line
 from coordinator.line.optimum import Limits, Optimum, optimise
 from coordinator.line.schedule import Schedule
-from coordinator.line.stations import UndecidedError
 from coordinator.methods import Speeds
 from coordinator.rounds import Rounds
 from coordinator.task import Standings, Task
 from coordinator.whole_graph import build_whole_graph
+
+FIRST_ATTEMPT_SECONDS = 4.0
+GROWTH, MOST_EFFORT = 3, 3**12
+"""After a cluster has outlasted its attempt, annealing and attempts take so many times as long."""
+
+OVERRUN_SECONDS, OVERRUN_SHARE = 0.5, 0.2
+"""HiGHS looks at the clock only now and then, so it is to end sooner by the lesser of these."""
 
 
 class LineSearch:
@@ -25,34 +31,36 @@ class LineSearch:
         only = None if task.reroutes else task.routes
         self._line = Line(task.problem, task.objective, standings.costs, only)
         self._heuristic = Heuristic(task, rounds, standings)
-        self._conflicts = Conflicts(self._line, self._should_stop)
-        # A window's search is told the share of its effort that is left, and not the seconds.
-        is_whole = task.window is None and task.speeds is Speeds.FIXED
-        seconds_left = task.seconds_left if is_whole else lambda: math.inf
-        self._limits = Limits(seconds_left, self._should_stop, task.seed)
+        self._conflicts = Conflicts(self._line, rounds.should_stop)
         self._solved: dict[tuple[object, ...], Optimum] = {}
         self._bounds: dict[tuple[int, ...], int] = {}
         """Of sets of trains, no two of which overlap."""
+        self._effort = 1
+        self._end = math.inf
+        # A window's search is told the share of its effort that is left, and not the seconds.
+        if task.window is None and task.speeds is Speeds.FIXED:
+            seconds = task.seconds_left()
+            self._end = time.monotonic() + seconds - min(OVERRUN_SECONDS, OVERRUN_SHARE * seconds)
 
     def run(self) -> Iterator[None]:
         """Yields whenever the standings may have changed, and after each piece of work."""
-        yield from self._heuristic.first_plan()
-        with suppress(UndecidedError):
-            yield from self._prove()
-
-    def _prove(self) -> Iterator[None]:
-        standings = self._standings
-        if standings.settled or (yield from self._solve_master(self._guide())) is None:
-            return
+        standings, heuristic = self._standings, self._heuristic
+        yield from heuristic.repair(self._task.start)
+        if not standings.settled:
+            yield from self._solve_master()  # with no conflicts yet, for the first bound
+            yield from heuristic.improve()
         while not standings.settled:
             self._rounds.check_stop()
+            self._rounds.check_limit()
             yield from self._learn_from_the_best_plan()
-            if (schedule := (yield from self._solve_master(self._guide()))) is None:
-                return
-            if (platforms := self._conflicts.learn_from(schedule)) is not None:
+            schedule = yield from self._solve_master()
+            if schedule is None:
+                self._effort = min(GROWTH * self._effort, MOST_EFFORT)
+                yield from heuristic.improve(self._effort)
+            elif (platforms := self._conflicts.learn_from(schedule)) is not None:
                 standings.offer(schedule.plan(platforms))
             elif not standings.settled:
-                yield from self._heuristic.repair(schedule.plan({}))
+                yield from heuristic.repair(schedule.plan({}))
             yield
 
     def _guide(self) -> Schedule | None:
@@ -71,23 +79,22 @@ class LineSearch:
             yield
             self._rounds.check_stop()
 
-    def _solve_master(self, guide: Schedule | None) -> Generator[None, None, Schedule | None]:
-        """None if there is no schedule, or no time."""
-        parts = []
+    def _solve_master(self) -> Generator[None, None, Schedule | None]:
+        """None if a cluster has no schedule, or takes too long."""
+        guide, parts = self._guide(), []
+        self._rounds.count += 1
         for cluster in self._conflicts.clusters():
-            if cluster.key not in self._solved:
+            if (optimum := self._solved.get(cluster.key)) is None:
                 self._rounds.check_stop()
-                self._rounds.check_limit()
-                self._solved[cluster.key] = self._solve_cluster(cluster, guide)
+                optimum = self._solve_cluster(cluster, guide)
                 yield
-            optimum = self._solved[cluster.key]
             if not optimum.is_proven:
                 return None
             if optimum.schedule is None:
                 self._refute(cluster)
                 return None
+            self._solved[cluster.key] = optimum
             parts.append(optimum.schedule)
-        self._rounds.count += 1
         return Schedule.joined(parts)
 
     def _solve_cluster(self, cluster: Cluster, guide: Schedule | None) -> Optimum:
@@ -97,7 +104,7 @@ class LineSearch:
         if line.is_max:  # below the bound of another cluster, nothing is gained
             bound = max(bound, self._standings.progress.bound)
         known = None if guide is None else cluster.following(line, guide)
-        optimum = optimise(line, cluster, known, bound, self._limits)
+        optimum = optimise(line, cluster, known, bound, self._limits(guide is not None))
         self._bounds[cluster.trains] = optimum.bound
         self._standings.raise_bound(line.total(self._bounds.values()))
         return optimum
@@ -108,6 +115,9 @@ class LineSearch:
         trains = np.array(cluster.trains, np.int64)
         self._standings.refute(find_deadlock(problem, whole, should_stop, trains))
 
-    def _should_stop(self) -> bool:
-        has_plan = self._standings.progress.plan is not None
-        return self._rounds.should_stop() or (has_plan and self._task.seconds_left() <= 0)
+    def _limits(self, has_plan: bool) -> Limits:
+        """An attempt ends early only to improve the plan, and never where the run is to repeat."""
+        end = self._end
+        if has_plan and self._rounds.limit is None:
+            end = min(end, time.monotonic() + FIRST_ATTEMPT_SECONDS * self._effort)
+        return Limits(lambda: end - time.monotonic(), self._rounds.should_stop, self._task.seed)

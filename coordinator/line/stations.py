@@ -7,6 +7,7 @@ from math import inf
 
 from coordinator.line.model import Hold
 from coordinator.milp import Programme
+from coordinator.rounds import StopRequested
 
 Spans = Mapping[Hold, tuple[int, int]]
 MeetGraph = dict[Hold, list[Hold]]
@@ -28,10 +29,6 @@ class Cut:
 class Platforming:
     platforms: dict[Hold, int] = field(default_factory=dict)
     cuts: list[Cut] = field(default_factory=list)
-
-
-class UndecidedError(Exception):
-    """The exact model was stopped."""
 
 
 def solve_station(spans: Spans, should_stop: Callable[[], bool] = lambda: False) -> Platforming:
@@ -113,7 +110,7 @@ def colour_exactly(
     solution = programme.solve(inf, should_stop)
     if (values := solution.values) is None:
         if not solution.is_proven:
-            raise UndecidedError
+            raise StopRequested
         return None
     return {
         visit: next(platform for platform, column in columns.items() if values[column] > 0.5)

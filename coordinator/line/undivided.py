@@ -4,7 +4,7 @@ It has the same first plan, windows, rules and options, so only the decompositio
 """
 
 from contextlib import suppress
-from itertools import combinations
+from itertools import chain, combinations
 
 from coordinator.line.conflicts import Cluster, Conflicts
 from coordinator.line.encounters import encounters_of
@@ -27,8 +27,14 @@ def solve_undivided(task: Task, rounds: Rounds, standings: Standings, warm: bool
         task.problem, task.objective, standings.costs, None if task.reroutes else task.routes
     )
     with suppress(StopRequested):
-        for _ in Heuristic(task, rounds, standings).first_plan() if warm else ():
+        heuristic = Heuristic(task, rounds, standings)
+        for _ in chain(heuristic.repair(task.start), heuristic.improve()) if warm else ():
             pass
+        return _solve(line, Limits(task.seconds_left, rounds.should_stop, task.seed), standings)
+    return False
+
+
+def _solve(line: Line, limits: Limits, standings: Standings) -> bool:
     trains = tuple(range(len(line.runs)))
     whole = Cluster(
         trains,
@@ -37,7 +43,6 @@ def solve_undivided(task: Task, rounds: Rounds, standings: Standings, warm: bool
     )
     plan = standings.progress.plan
     known = None if plan is None else Schedule.of(line, plan)
-    limits = Limits(task.seconds_left, rounds.should_stop, task.seed)
     optimum = optimise(line, whole, known, 0, limits, _add_platforms)
     standings.raise_bound(optimum.bound)
     if optimum.schedule is not None and optimum.schedule is not known:

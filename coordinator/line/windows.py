@@ -1,6 +1,6 @@
 """When each event can be in a schedule that keeps a limit on cost. Every big-M is from here."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from math import inf
 
 import numpy as np
@@ -16,7 +16,9 @@ PASSES = 8
 
 
 class Windows:
-    def __init__(self, line: Line, cluster: Cluster, limit: float) -> None:
+    def __init__(
+        self, line: Line, cluster: Cluster, limit: float, check_stop: Callable[[], None]
+    ) -> None:
         self._line, self._cluster, self._limit = line, cluster, limit
         events = [event for train in cluster.trains for event in line.runs[train].events]
         self.head = {event: line.earliest[event] for event in events}
@@ -26,6 +28,7 @@ class Windows:
         self.is_empty = False
         """No schedule keeps the limit."""
         for _ in range(PASSES):
+            check_stop()
             self._narrow_to_the_limit()
             if self.is_empty or not self._keep_decided_orders():
                 break
