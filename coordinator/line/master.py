@@ -98,12 +98,13 @@ class Master:
 
     def keep_running_and_dwell_times(self, train: int) -> None:
         run, clock = self.line.runs[train], self.line.clock
-        if run.has_choices:
-            for before, after, lag, switch in run.steps:
+        for before, after, lag, switch in run.steps:
+            if switch != ALWAYS:
                 self._keep(Arc(before, after, lag), self.switch(switch))
-        else:
-            for before, after in pairwise(each for each in run.events if each in self._times):
-                self._keep(Arc(before, after, clock[after] - clock[before]))
+        # Across a choice of routes this is the time of the quickest, and needs no big-M.
+        named = (e for e in run.events if e in self._times and self.line.switch[e] == ALWAYS)
+        for before, after in pairwise(named):
+            self._keep(Arc(before, after, clock[after] - clock[before]))
 
     def use_a_track_in_turn(self, encounter: Encounter) -> None:
         """Opposite trains do not meet on it, and a follower keeps its headway in each section."""
