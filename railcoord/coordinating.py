@@ -8,6 +8,7 @@ from cluster.job import Job
 from cluster.placement import busy_seconds
 from cluster.startup import must_compile
 from coordinator.line.shape import why_no_line
+from coordinator.line.weights import why_too_heavy
 from coordinator.methods import Method, Speeds
 from coordinator.progress import Progress as Step
 from coordinator.rounds import Rounds
@@ -120,9 +121,8 @@ def _task(source: Source, binding: Binding, options: Options, ranks: int, clock:
         cause = "speeds need a scenario; a DISPLIB problem has no lengths or signals"
         raise InputError(f"{place_of(source)}{cause}")
     method = options.method
-    if method is Method.LINE and (reason := why_no_line(problem)):
-        hint = "the method line needs stations in a row, and learning takes any railway"
-        raise InputError(f"{place_of(source)}{reason}; {hint}")
+    if method is Method.LINE:
+        _require_a_line(source, problem, options.objective or problem.objective)
     own_objective = Objective.MAX_DELAY if method is Method.CLASSIC else problem.objective
     return Task(
         problem=binding.problem,
@@ -141,6 +141,14 @@ def _task(source: Source, binding: Binding, options: Options, ranks: int, clock:
         speeds=options.speeds,
         window=options.window,
     )
+
+
+def _require_a_line(source: Source, problem: Problem, objective: Objective) -> None:
+    if cause := why_no_line(problem):
+        hint = "the method line needs stations in a row, and learning takes any railway"
+        raise InputError(f"{place_of(source)}{cause}; {hint}")
+    if objective is Objective.TOTAL_DELAY and (cause := why_too_heavy(problem)):
+        raise InputError(f"{place_of(source)}{cause}")
 
 
 def _division(

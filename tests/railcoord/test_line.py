@@ -91,3 +91,10 @@ def test_a_railway_that_is_no_line_is_refused(stations, tracks, cause):
     scenario["tracks"] += [{"from": start, "to": end, "length": 1000} for start, end in tracks]
     with pytest.raises(railcoord.InputError, match=cause):
         railcoord.solve(compiled(scenario), method="line")
+
+
+def test_weights_beyond_the_solvers_precision_are_refused():
+    heavy = compiled(line({"T": train(priority=1_000_000)}))
+    with pytest.raises(railcoord.InputError, match='train "T" times its rate is 1,000,000'):
+        railcoord.solve(heavy, method="line", objective="total-delay")
+    assert railcoord.solve(heavy, method="line", objective="max-delay").status == "optimal"
