@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coordinator.blockade.tracks import Passage, TrackPair, gaps_between
-from coordinator.blockade.windows import Window, Windows
+from coordinator.blockade.windows import Window, Windows, binding_links
 from coordinator.milp import Programme, Term
 from scenarios.blockade.plan import BlockadePlan, Handover
 from scenarios.blockade.problem import MINUTE, BlockadeProblem, Run
@@ -228,10 +228,8 @@ class Macroscopic:
 
     def _keep_links(self) -> None:
         calls, resumes = self.problem.calls, self.problem.resumes
-        for link in self.problem.links:
+        for link in binding_links(self.problem):
             one, other = calls[link.arrival], calls[link.departure]
-            if min(one.expected_arrival, other.expected_departure) >= resumes:
-                continue
             missing, stays = self.cancelled[link.arrival - 1], self.cancelled[link.departure]
             if one.present or not one.is_first:
                 ready = self.arrival(link.arrival).plus(link.time)

@@ -65,9 +65,15 @@ class Platforms:
     def assign(self, chosen: Mapping[StayKey, str]) -> dict[Stay, str] | None:
         """The usual platforms as far as possible, or else on from those that a model has chosen."""
         for wishes in ({}, chosen):
-            if (assigned := self._first_fit(wishes)) is not None:
+            assigned, blocked = self._first_fit(wishes)
+            if blocked is None:
                 return assigned
         return None
+
+    def first_blocked(self) -> tuple[Stay, list[Stay]] | None:
+        """A stay that finds no platform, and those that have taken them."""
+        assigned, stay = self._first_fit({})
+        return None if stay is None else (stay, [s for s in self._rivals[stay] if s in assigned])
 
     def note(self, crowding: Crowding) -> None:
         for stay, rivals in self._rivals.items():
@@ -82,16 +88,16 @@ class Platforms:
             if len(crowd) > (room := len(self._station.platforms)):
                 crowding.crowds.add(tuple(sorted(map(key_of, crowd[: room + 1]))))
 
-    def _first_fit(self, wishes: Mapping[StayKey, str]) -> dict[Stay, str] | None:
+    def _first_fit(self, wishes: Mapping[StayKey, str]) -> tuple[dict[Stay, str], Stay | None]:
         assigned: dict[Stay, str] = {}
         for stay in sorted(self._stays, key=lambda s: era_of(self._problem, key_of(s)) == OPEN):
             taken = {assigned.get(rival) for rival in self._rivals[stay]}
             free = [each for each in self._allowed(stay) if each not in taken]
             if not free:
-                return None
+                return assigned, stay
             wish = wishes.get(key_of(stay), self._problem.calls[stay.call].platform)
             assigned[stay] = wish if wish in free else free[0]
-        return assigned
+        return assigned, None
 
     def _allowed(self, stay: Stay) -> Iterator[str]:
         if era_of(self._problem, key_of(stay)) != OPEN:

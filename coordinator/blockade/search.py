@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
+from coordinator.blockade.first_come import FirstCome
 from coordinator.blockade.macroscopic import Macroscopic
 from coordinator.blockade.mesoscopic import PlatformRules
 from coordinator.blockade.platforms import Crowding, Platforms, StayKey
@@ -131,10 +132,19 @@ class BlockadeSearch:
             placed = self._with_platforms(plan, rules.chosen(solution.values), platforms)
             if placed is not None and not conflicts:
                 self._offer(placed)
+            elif fixings is None or self.plan is None:
+                self._repair(plan)
             is_complete = not conflicts and (placed is not None or not platforms)
             outcome = _Outcome(plan, is_complete, solution.is_proven)
         self._on_round()
         return outcome
+
+    def _repair(self, draft: BlockadePlan) -> None:
+        plan = FirstCome(self._problem, self._windows, draft).run(self._heartbeat)
+        if plan is None and self.plan is None:
+            plan = FirstCome(self._problem, self._windows, draft).thinned().run(self._heartbeat)
+        if plan is not None and (placed := self._with_platforms(plan, {}, False)) is not None:
+            self._offer(placed)
 
     def _heartbeat(self) -> bool:
         self._on_round()

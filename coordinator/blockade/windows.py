@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from scenarios.blockade.problem import BlockadeProblem
+from scenarios.blockade.problem import BlockadeProblem, Link
 
 
 class Window(NamedTuple):
@@ -47,6 +47,16 @@ class Windows:
                 _limit(self.arrival, at, calls[at].expected_arrival)
             elif at not in self.may_end:
                 _limit(self.arrival, at, self.departure[at].latest - calls[at].dwell)
+
+
+def binding_links(problem: BlockadeProblem) -> list[Link]:
+    """Those that are not wholly after the timetable has resumed."""
+    return [
+        link
+        for link in problem.links
+        if problem.calls[link.arrival].expected_arrival < problem.resumes
+        or problem.calls[link.departure].expected_departure < problem.resumes
+    ]
 
 
 def _limit(windows: list[Window], at: int, latest: int) -> None:

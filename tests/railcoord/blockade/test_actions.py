@@ -139,6 +139,20 @@ def test_a_train_whose_rolling_stock_does_not_come_is_cancelled(tmp_path):
     assert solved(tmp_path, line(trains, [closure("BC", 5, 200)], links=links)).value == 2 * CANCEL
 
 
+def test_one_round_is_enough_for_a_plan_with_no_conflict(tmp_path):
+    # The first round has no orders yet, so all three leave B at 15. First come spaces them out.
+    trains = {f"T{n}": train("BC", 6 + 3 * n) for n in range(3)}
+    result = solved(tmp_path, line(trains, [closure("BC", 5, 15)]), work_limit=1)
+    assert (result.rounds, result.value, result.bound) == (1, 6 * 540, 2 * (540 + 360 + 180))
+
+
+def test_first_come_cancels_a_train_that_cannot_finish_in_time(tmp_path):
+    trains = {f"T{n}": train("BC", 6 + 3 * n) for n in range(3)}
+    scenario = line(trains, [closure("BC", 5, 15)], blockade={"recovery": 13 * 60})
+    result = solved(tmp_path, scenario, work_limit=1)
+    assert result.value == CANCEL + 4 * 360  # the other two leave at 15 and 18
+
+
 def random_case(random):
     trains = {
         f"T{n}": train(
