@@ -3,11 +3,15 @@
 import json
 import os
 import signal
+from random import Random
 
 import pytest
+from msgspec.structs import replace
 
 import railcoord
-from tests.scenarios.generators.built import problem
+from scenarios.railway.compiler import compile_scenario
+from scenarios.railway.format import Disturbances, EntranceDelay
+from tests.scenarios.generators.built import problem, scenario
 from tests.scenarios.railway.lines import compiled, line, train
 
 
@@ -52,11 +56,21 @@ def test_an_experiment_runs_it_once_for_all_divisions(crossing, tmp_path):
     assert len(list((tmp_path / "out" / "runs").glob("*.json"))) == 1
 
 
-@pytest.mark.parametrize("limit", [{"time_limit": 0.5}, {"work_limit": 2}])
-def test_a_limit_leaves_a_checked_plan_and_a_bound(limit):
-    day = problem("single-line", 20)
-    result = railcoord.solve(day, method="line", **limit)
-    assert result.bound <= result.value == railcoord.verify(day, result.plan).total_delay
+def test_the_time_limit_leaves_a_checked_plan_and_a_bound():
+    # With every train late, the whole day is one cluster, and far beyond a proof.
+    calm, random = scenario("single-line"), Random(1)
+    delays = [EntranceDelay(train=name, seconds=random.randrange(1800)) for name in calm.trains]
+    day = compile_scenario(replace(calm, disturbances=Disturbances(delays=tuple(delays))))
+    result = railcoord.solve(day, method="line", time_limit=3)
+    assert result.status == "feasible"
+    assert 0 < result.bound < result.value == railcoord.verify(day, result.plan).total_delay
+
+
+def test_the_work_limit_gives_the_same_plan_again():
+    day = problem("single-line", 15)
+    one, other = (railcoord.solve(day, method="line", work_limit=1) for _ in range(2))
+    assert (one.status, one.rounds) == ("feasible", 1)
+    assert one.plan.time.tolist() == other.plan.time.tolist()
 
 
 def test_a_signal_leaves_the_best_plan():
