@@ -76,7 +76,7 @@ def windows_table(series: Sequence[Series]) -> Table:
         approach = "undivided" if window is None else spelt("window", window)
         for length, runs in _by_horizon(each, hours):
             row: dict[str, Cell] = {"method": name, "speeds": each.settings.speeds}
-            row |= {"hours": length, "approach": approach} | _means(runs)
+            row.update(_means(runs), hours=length, approach=approach)
             rows.append(((names.index(name), _strategy(each), window or 0, length), row))
     columns = (
         Column("method", "Method", is_text=True),
