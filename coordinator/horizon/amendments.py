@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from coordinator.horizon.commitment import Overrun
-from scenarios.problem import Links, Problem
+from scenarios.problem import NO_LIMIT, Links, Problem
 
 APPROACH_SECONDS = 30
 """About a block's running time, which a follower needs as well if it is to see green."""
@@ -13,9 +13,20 @@ APPROACH_SECONDS = 30
 
 def with_approach(problem: Problem) -> Problem:
     """Close following costs time at real speeds, and this lets the search foresee some of it."""
-    uses = problem.uses
+    uses, operations, named = problem.uses, problem.operations, problem.description
+    assert named is not None
     release = uses.release + APPROACH_SECONDS * (uses.release > 0)
-    return replace(problem, uses=replace(uses, release=release))
+    # A closure needs no approach, so it is planned to begin that much later.
+    is_closure = operations.train[uses.operation] >= problem.service_count
+    closing = np.unique(uses.operation[is_closure & (uses.resource < len(named.sections))])
+    ends = np.append(operations.earliest[1:], NO_LIMIT)
+    ends[problem.first_operation[1:] - 1] = NO_LIMIT
+    earliest, latest = operations.earliest.copy(), operations.latest.copy()
+    shift = np.minimum(APPROACH_SECONDS, (ends - earliest)[closing])
+    earliest[closing] += shift
+    latest[closing] += shift
+    operations = replace(operations, earliest=earliest, latest=latest)
+    return replace(problem, operations=operations, uses=replace(uses, release=release))
 
 
 def avoiding(problem: Problem, overrun: Overrun) -> Problem:

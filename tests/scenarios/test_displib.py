@@ -27,7 +27,7 @@ TWO_TRAINS = displib(
 
 
 def columns(table):
-    return [column.tolist() for column in vars(table).values()]
+    return [column.tolist() for column in vars(table).values() if column is not None]
 
 
 def refusal(path, read=read_problem):

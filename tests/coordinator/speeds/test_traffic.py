@@ -119,10 +119,18 @@ def test_a_train_that_is_slowed_into_a_closure_goes_behind_it():
         assert result.horizon.steps_back == (speeds == "single")
 
 
-def test_the_approach_time_gives_way_to_a_closure():
-    # The train has cleared the platform by 240 s, and 30 s more would be too late for good.
-    closed = {"closures": [period(["B"], 250)]}
+def test_the_approach_time_does_not_put_a_train_behind_a_closure():
+    # The train has cleared the platform by 240 s, and 30 s more would be too late.
+    closed = {"closures": [period(["B"], 250, 900)]}
     assert driven(chain([1000, 1000], {"T": {}}, disturbances=closed))[1].value == 0
+
+
+def test_the_approach_time_gives_way_to_a_hard_limit(tmp_path):
+    # U appears once T has cleared the platform, at 50 s, or at 80 s with the approach time.
+    rows = tmp_path / "rows.csv"
+    rows.write_text(f"train,section,before,latest\nT,s0,U,\nU,A,,{clock(55)}\n")
+    problem, result = driven(chain([1000, 1000], {"T": {}, "U": {}}), impose=rows)
+    assert railcoord.verify(problem, result.plan, impose=rows).feasible
 
 
 def random_railway(random):
