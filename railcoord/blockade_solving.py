@@ -33,7 +33,7 @@ def solve_blockade(
     scenario = source_of(read(source, delays=options.delays), place_of(source))
     problem = blockade_problem(scenario, place_of(source))
     read_seconds = clock.seconds()
-    clock.reserve(read_seconds + SOLVER_OVERRUN)
+    clock.reserve(read_seconds / 3 + SOLVER_OVERRUN)  # checking and writing are far quicker
     history, next_report = [Milestone(round(read_seconds, 4), None, 0)], 0.0
 
     def follow() -> None:

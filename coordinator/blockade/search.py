@@ -23,6 +23,8 @@ FREE_SHARE = 0.8
 """Of the time left, for a model without fixings. The rest is for completing its last plan."""
 FIRST_SHARE = 0.3
 FIRST_GAP = 0.05
+FIRST_SECONDS = 3.0
+"""Under a short limit, the first round gets more than its share: nothing else gives a draft."""
 
 
 class Steps(StrEnum):
@@ -87,7 +89,8 @@ class BlockadeSearch:
 
     def _find_first_plan(self) -> None:
         """Both steps in a hurry: the turns of the first round, and any fair way to run them."""
-        seconds = FIRST_SHARE * self._limits.seconds_left()
+        left = self._limits.seconds_left()
+        seconds = max(FIRST_SHARE * left, min(FREE_SHARE * left, FIRST_SECONDS))
         if (draft := self._round(None, seconds, False, FIRST_GAP).plan) is not None:
             self._settle(draft, FIRST_SHARE, gap=FIRST_GAP)
 
