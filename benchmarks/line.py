@@ -134,7 +134,7 @@ def _plan_fault(
     with tempfile.TemporaryDirectory() as folder:
         railcoord.export(problem, plan, output=folder)
         files = [str(Path(folder, name)) for name in ("problem.json", "solution.json")]
-        return outside_fault([*checker, *files], None)
+        return outside_fault([*checker, *files], verdict.max_delay)
 
 
 def _by_method(runs: dict[str, list[Run]]) -> str:
