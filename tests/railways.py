@@ -1,6 +1,7 @@
 """Seeded random railways with real congestion, and ways to solve them."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from coordinator.planning import find_plans
 from coordinator.rounds import Rounds
 from coordinator.task import Task
 from dispatcher.dispatcher import Dispatcher
+from scenarios.checker import check
 from scenarios.division import share_borders
 from scenarios.problem import Links, Objective
 from scenarios.routes import first_routes
@@ -100,3 +102,14 @@ def search_steps(
     task = replace(task, **method)
     rounds = Rounds(link or LocalLink(Desk(Dispatcher)), should_stop, round_limit)
     return list(find_plans(task, rounds))
+
+
+def last_checked(problem, objective, steps):
+    """The last step, once the bound has never fallen and every plan has passed the checker."""
+    assert all(earlier.bound <= later.bound for earlier, later in pairwise(steps))
+    for step in steps:
+        if step.plan is not None:
+            verdict = check(problem, step.plan)
+            value = verdict.max_delay if objective is Objective.MAX_DELAY else verdict.total_delay
+            assert (verdict.violations, value) == ((), step.value)
+    return steps[-1]

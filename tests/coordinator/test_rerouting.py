@@ -1,5 +1,4 @@
 from dataclasses import replace
-from itertools import pairwise
 from random import Random
 
 import numpy as np
@@ -15,7 +14,7 @@ from scenarios.problem import Objective
 from scenarios.routes import first_routes
 from tests.brute_force import least_cost
 from tests.problems import as_problem, cost, displib, operation, train
-from tests.railways import random_division, random_line, random_problem, search_steps
+from tests.railways import last_checked, random_division, random_line, random_problem, search_steps
 
 seeds = st.integers(0, 2**32)
 objectives = st.sampled_from(Objective)
@@ -25,13 +24,7 @@ def solved(problem, objective=Objective.TOTAL_DELAY, areas=1, **options):
     division = random_division(Random(0), problem, areas)
     options = {"reroutes": True, "round_limit": 400} | options
     steps = search_steps(problem, division, objective=objective, **options)
-    assert all(earlier.bound <= later.bound for earlier, later in pairwise(steps))
-    for step in steps:
-        if step.plan is not None:
-            verdict = check(problem, step.plan)
-            value = verdict.max_delay if objective is Objective.MAX_DELAY else verdict.total_delay
-            assert (verdict.violations, value) == ((), step.value)
-    return steps[-1]
+    return last_checked(problem, objective, steps)
 
 
 def assert_proves(last, optimum):

@@ -36,17 +36,7 @@ function showFigures(railway) {
     ],
     ["Plan", ...standing(railway)],
   ];
-  byId("figures").replaceChildren(
-    ...tiles.map(([name, value, about]) =>
-      element(
-        "div",
-        "",
-        element("dt", "", name),
-        element("dd", "value", value),
-        element("dd", "about", about),
-      ),
-    ),
-  );
+  showTiles(tiles);
 }
 
 function standing({ search, speeds }) {

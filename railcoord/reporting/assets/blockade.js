@@ -20,17 +20,7 @@ function showFigures(content) {
     ["Cost", points(cost), "points for delay, cancelling and shunting"],
     ["Plan", bound === cost ? "Optimal" : "Feasible", proof],
   ];
-  byId("figures").replaceChildren(
-    ...tiles.map(([name, value, about]) =>
-      element(
-        "div",
-        "",
-        element("dt", "", name),
-        element("dd", "value", value),
-        element("dd", "about", about),
-      ),
-    ),
-  );
+  showTiles(tiles);
 }
 
 function showSentences(part, sentences, onChoice, count = FIRST_SHOWN) {

@@ -59,3 +59,18 @@ function fillChooser(select, options) {
   const sorted = options.toSorted((one, other) => inNaturalOrder(one[1], other[1]));
   select.replaceChildren(...sorted.map(([value, text]) => new Option(text, value)));
 }
+
+/** The figures at the top of a page, each as [name, value, about]. */
+function showTiles(tiles) {
+  byId("figures").replaceChildren(
+    ...tiles.map(([name, value, about]) =>
+      element(
+        "div",
+        "",
+        element("dt", "", name),
+        element("dd", "value", value),
+        element("dd", "about", about),
+      ),
+    ),
+  );
+}

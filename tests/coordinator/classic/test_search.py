@@ -1,4 +1,3 @@
-from itertools import pairwise
 from random import Random
 
 import pytest
@@ -6,11 +5,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from coordinator.methods import Method
-from scenarios.checker import check
 from scenarios.problem import Objective
 from tests.brute_force import least_cost, least_max_delay
 from tests.problems import as_problem, cost, displib, operation, train
-from tests.railways import divided, random_division, random_line, random_problem, search_steps
+from tests.railways import (
+    divided,
+    last_checked,
+    random_division,
+    random_line,
+    random_problem,
+    search_steps,
+)
 
 seeds = st.integers(0, 2**32)
 RULES = [method for method in Method if method.is_rule]
@@ -20,13 +25,7 @@ def solved(problem, division, method=Method.CLASSIC, objective=Objective.MAX_DEL
     steps = search_steps(
         problem, division, method=method, objective=objective, round_limit=300, **options
     )
-    assert all(earlier.bound <= later.bound for earlier, later in pairwise(steps))
-    for step in steps:
-        if step.plan is not None:
-            verdict = check(problem, step.plan)
-            value = verdict.max_delay if objective is Objective.MAX_DELAY else verdict.total_delay
-            assert (verdict.violations, value) == ((), step.value)
-    return steps[-1]
+    return last_checked(problem, objective, steps)
 
 
 def assert_consistent(last, optimum):

@@ -15,7 +15,7 @@ from scenarios.problem import Objective
 from scenarios.routes import earliest_starts
 from tests.brute_force import least_cost
 from tests.problems import as_problem, displib, operation, train
-from tests.railways import random_division, random_line, random_problem, search_steps
+from tests.railways import last_checked, random_division, random_line, random_problem, search_steps
 from tests.scenarios.railway.lines import EIGHT, clock, compiled
 
 seeds, objectives = st.integers(0, 2**32), st.sampled_from(Objective)
@@ -24,12 +24,7 @@ seeds, objectives = st.integers(0, 2**32), st.sampled_from(Objective)
 def cascaded(problem, objective, window, areas=1):
     division = random_division(Random(0), problem, areas)
     options = {"objective": objective, "reroutes": True, "round_limit": 30, "window": window}
-    last = search_steps(problem, division, **options)[-1]
-    if last.plan is not None:
-        verdict = check(problem, last.plan)
-        value = verdict.max_delay if objective is Objective.MAX_DELAY else verdict.total_delay
-        assert (verdict.violations, value) == ((), last.value)
-    return last
+    return last_checked(problem, objective, search_steps(problem, division, **options))
 
 
 @settings(max_examples=400)
