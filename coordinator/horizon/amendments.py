@@ -16,8 +16,9 @@ def with_approach(problem: Problem) -> Problem:
     uses, operations, named = problem.uses, problem.operations, problem.description
     assert named is not None
     release = uses.release + APPROACH_SECONDS * (uses.release > 0)
-    # A closure needs no approach, so it is planned to begin that much later.
+    # A closure needs no approach, so one that has yet to begin is planned that much later.
     is_closure = operations.train[uses.operation] >= problem.service_count
+    is_closure &= operations.earliest[uses.operation] > 0
     closing = np.unique(uses.operation[is_closure & (uses.resource < len(named.sections))])
     ends = np.append(operations.earliest[1:], NO_LIMIT)
     ends[problem.first_operation[1:] - 1] = NO_LIMIT
