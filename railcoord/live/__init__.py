@@ -1,0 +1,1 @@
+"""The control room: it keeps a plan current as events and decisions come in."""

@@ -1,0 +1,137 @@
+"""What the control room shows and answers. Times are clock times, and lengths of time seconds."""
+
+from typing import Literal
+
+import msgspec
+
+from scenarios.live.events import Decision, Event
+
+
+class View(msgspec.Struct, frozen=True, kw_only=True):
+    pass
+
+
+class Receipt(View, frozen=True, kw_only=True):
+    """An accepted event is on disk. The plan has it once `Status.planned` reaches its `number`."""
+
+    outcome: Literal["accepted", "duplicate", "refused"]
+    number: int | None = None
+    cause: str | None = None
+
+
+class BulletinReceipt(Receipt, frozen=True, kw_only=True):
+    """For a GTFS-Realtime message."""
+
+    trains: int = 0
+    skipped: tuple[str, ...] = ()
+
+
+class Advice(View, frozen=True, kw_only=True):
+    """A decision of the plan that is yet to be carried out. Its `id` lasts as long as it does."""
+
+    id: str
+    due: str
+    text: str
+    decision: Decision
+    locked: bool
+    train: int
+    section: int
+    """Both numbered as in the charts."""
+
+
+class Lock(View, frozen=True, kw_only=True):
+    """A dispatcher's decision, which every plan keeps."""
+
+    number: int
+    text: str
+    decision: Decision
+
+
+class Change(View, frozen=True, kw_only=True):
+    """How much later a train reaches its last stop, or earlier if negative."""
+
+    train: str
+    seconds: int
+
+
+class Cost(View, frozen=True, kw_only=True):
+    """The plan with a decision, against the present one. `lock` is set once it is confirmed."""
+
+    text: str
+    objective: str
+    value_before: int
+    value: int
+    bound: int
+    total_delay_before: int
+    total_delay: int
+    changes: tuple[Change, ...]
+    lock: int | None = None
+
+
+class Disruption(View, frozen=True, kw_only=True):
+    """A closure, or with `speed` a slowdown, that has not ended."""
+
+    text: str
+    sections: tuple[str, ...]
+    speed: float | None
+
+
+class Status(View, frozen=True, kw_only=True):
+    """`revision` rises with every change here, and `plan` with every new plan.
+
+    `received` is the number of the last entry of the log, and `planned` that of the last one that
+    has been planned for. With `trouble`, no plan was found for it, and the last good one stays.
+    """
+
+    name: str
+    revision: int
+    plan: int
+    now: str
+    now_seconds: int
+    received: int
+    planned: int
+    solves: int
+    status: Literal["optimal", "feasible"]
+    objective: str
+    value: int
+    bound: int
+    gap: float
+    max_delay: int
+    total_delay: int
+    routes_fixed: bool
+    seconds: float
+    areas: int
+    ranks: int
+    trouble: str | None
+    notices: tuple[str, ...]
+    advice: tuple[Advice, ...]
+    locks: tuple[Lock, ...]
+    disruptions: tuple[Disruption, ...]
+
+
+class Logged(View, frozen=True, kw_only=True):
+    """An entry of the log. `set_aside` says why an event or a lock no longer counts."""
+
+    number: int
+    time: str
+    kind: str
+    text: str
+    entry: Event | Decision | None
+    set_aside: str | None
+
+
+class TrainNames(View, frozen=True, kw_only=True):
+    name: str
+    stops: tuple[str, ...]
+    sections: tuple[str, ...]
+    """Of all its routes."""
+
+
+class Names(View, frozen=True, kw_only=True):
+    """What events and decisions may name."""
+
+    trains: tuple[TrainNames, ...]
+    stations: dict[str, tuple[str, ...]]
+    """Each with its platforms."""
+    tracks: dict[str, tuple[str, ...]]
+    """Each track, junction and lone section, with its sections."""

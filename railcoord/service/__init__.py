@@ -1,0 +1,1 @@
+"""The control room as a web service, with its page."""

@@ -1,0 +1,130 @@
+"""What the field reports, and what a dispatcher decides. Both are stored as they are given."""
+
+from typing import Annotated, Literal
+
+import msgspec
+from msgspec import Meta, field
+
+from scenarios.description import LONGEST_WAIT
+from scenarios.railway.format import Speed
+
+Name = Annotated[str, Meta(min_length=1, max_length=250)]
+Clock = Annotated[str, Meta(max_length=20, description="A clock time such as 8:15 or 24:10:30.")]
+Seconds = Annotated[int, Meta(ge=1, le=LONGEST_WAIT, description="Seconds.")]
+Sections = Annotated[
+    tuple[Name, ...],
+    Meta(min_length=1, max_length=1000, description="Sections, platforms, stations or tracks."),
+]
+
+
+class Refusal(Exception):  # noqa: N818
+    """An event or a decision is not taken. The message gives the cause."""
+
+
+class Entry(
+    msgspec.Struct,
+    tag_field="kind",
+    tag=str.lower,
+    frozen=True,
+    kw_only=True,
+    omit_defaults=True,
+    forbid_unknown_fields=True,
+):
+    id: Name | None = None
+
+
+class Timed(Entry, frozen=True, kw_only=True):
+    """Without `time`, an event happens at the present."""
+
+    time: Clock | None = None
+
+
+class Position(Timed, frozen=True, kw_only=True):
+    """The train's front is on this section, or at this station."""
+
+    train: Name
+    at: Name
+
+
+class Delay(Timed, frozen=True, kw_only=True):
+    """The train loses that much more time: where it is, or at its stop `at`."""
+
+    train: Name
+    seconds: Seconds
+    at: Name | None = None
+
+
+class Forecast(Timed, frozen=True, kw_only=True):
+    """The train reaches or leaves its stop no sooner. It replaces the train's known delays."""
+
+    train: Name
+    at: Name
+    arrival: Clock | None = None
+    departure: Clock | None = None
+
+
+class Closure(Timed, frozen=True, kw_only=True):
+    """No train may enter these sections. Without `until` it lasts until a reopening."""
+
+    sections: Sections
+    start: Clock | None = field(name="from", default=None)
+    end: Clock | None = field(name="until", default=None)
+
+
+class Slowdown(Closure, frozen=True, kw_only=True):
+    """A lower speed limit on these sections."""
+
+    speed: Speed
+
+
+class Reopening(Timed, frozen=True, kw_only=True):
+    """Ends the closures of these sections, or if they have none, their slowdowns."""
+
+    sections: Sections
+
+
+class Cancellation(Timed, frozen=True, kw_only=True):
+    """The train does not run. One that is under way ends at its next stop."""
+
+    train: Name
+
+
+class Tick(Timed, tag="clock", frozen=True, kw_only=True):
+    """Time has passed, and nothing else is new."""
+
+
+Event = Position | Delay | Forecast | Closure | Slowdown | Reopening | Cancellation | Tick
+
+
+class Order(Entry, frozen=True, kw_only=True):
+    """`train` goes before the train `before`: out of a station, or else into a section or track."""
+
+    train: Name
+    before: Name
+    at: Name
+    event: Literal["enters", "leaves"] | None = None
+
+
+class Platform(Entry, frozen=True, kw_only=True):
+    """The train uses the platform `at`, such as Birch/2."""
+
+    train: Name
+    at: Name
+
+
+class Route(Entry, frozen=True, kw_only=True):
+    """Of its routes, the train takes one over all these sections."""
+
+    train: Name
+    via: Sections
+
+
+class Hold(Entry, frozen=True, kw_only=True):
+    """The train does not leave the station or section before `until`."""
+
+    train: Name
+    at: Name
+    until: Clock
+
+
+Decision = Order | Platform | Route | Hold
