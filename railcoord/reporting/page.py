@@ -24,12 +24,13 @@ SCRIPTS = (
 def render_page(
     content: "Content | BlockadeContent", template: str = "page", scripts: Sequence[str] = SCRIPTS
 ) -> bytes:
-    library = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
-    script = "\n".join(_asset(f"{name}.js") for name in scripts)
-    page = Template(_asset(f"{template}.html")).substitute(
+    library, title = plotting_library(), html.escape(content.title)
+    script = "\n".join(report_asset(f"{name}.js") for name in scripts)
+    page = Template(report_asset("frame.html")).substitute(
         policy=_policy(library, script),
-        title=html.escape(content.title),
-        style=_asset("page.css"),
+        title=title,
+        body=Template(report_asset(f"{template}.html")).substitute(title=title),
+        style=report_asset("page.css"),
         # Without a "<", no name can end the element that holds it or open a comment.
         content=json.dumps(content, default=vars, separators=(",", ":")).replace("<", "\\u003c"),
         library=library,
@@ -38,7 +39,11 @@ def render_page(
     return page.encode(errors="replace")
 
 
-def _asset(name: str) -> str:
+def plotting_library() -> str:
+    return (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
+
+
+def report_asset(name: str) -> str:
     return (files("railcoord.reporting") / "assets" / name).read_text(encoding="utf-8")
 
 

@@ -2,19 +2,17 @@
 
 const LONGEST_OVERVIEW = 3 * 3600;
 
-function diagramFigure(chart, scene, view, { chosen, withDue, withBlocks }) {
+const diagramHeight = ({ cells }) =>
+  Math.min(Math.max(420, 160 + 16 * cells.length), Math.max(480, innerHeight - 170), 720);
+
+/** `drawn` is the range of time to draw, which holds that of the view. */
+function diagramFigure(chart, scene, view, { chosen, withDue, withBlocks, height, drawn }) {
   const { railway, axis } = scene;
-  const height = Math.min(
-    Math.max(420, 160 + 16 * axis.cells.length),
-    Math.max(480, innerHeight - 170),
-    720,
-  );
   const size = { width: chart.clientWidth - 150, height: height - 60 };
-  const around = withSurroundings(view.x);
-  const runs = scene.runs.filter((run) => overlaps(...run.span, around));
+  const runs = scene.runs.filter((run) => overlaps(...run.span, drawn));
   const blocksIn = (range) => scene.blocks.filter(({ start, end }) => overlaps(start, end, range));
   const blocks = withBlocks
-    ? [around, view.x].map(blocksIn).find((each) => each.length <= MOST_BLOCKS)
+    ? [drawn, view.x].map(blocksIn).find((each) => each.length <= MOST_BLOCKS)
     : [];
   const spansOf = (section) => {
     if (axis.own.has(section)) return [axis.own.get(section)];
@@ -64,6 +62,8 @@ function showDiagram(railway, onTurn) {
         chosen: Number(trainChooser.value),
         withDue: byId("show-due").checked,
         withBlocks: byId("show-blocks").checked,
+        height: diagramHeight(scene.axis),
+        drawn: withSurroundings(view.x),
       });
       const hint = tooManyBlocks
         ? "Zoom in to see blocking times"
@@ -133,11 +133,12 @@ function showDiagram(railway, onTurn) {
     follow(train, section, start === null ? undefined : [start, end]);
 }
 
+function stationsOn({ sections: { place, platform } }, line) {
+  return line.cells.filter(([section]) => platform[section]).map(([section]) => place[section]);
+}
+
 function showChoice(railway, line, train) {
-  const { place, platform } = railway.sections;
-  const stations = line.cells
-    .filter(([section]) => platform[section])
-    .map(([section]) => place[section]);
+  const stations = stationsOn(railway, line);
   byId("line").value = railway.lines.indexOf(line);
   byId("from").value = stations[0] ?? "";
   byId("to").value = stations.at(-1) ?? "";

@@ -108,12 +108,13 @@ function zoomable(chart, build, whole) {
   function show(next = view) {
     const isFirst = view === null;
     view = next;
-    plot(chart, ...build(view), { doubleClick: false });
-    if (!isFirst) return;
+    const drawing = plot(chart, ...build(view), { doubleClick: false });
+    if (!isFirst) return drawing;
     chart.on("plotly_doubleclick", () => show(whole()));
     chart.on("plotly_relayout", () => {
       show({ x: [...chart.layout.xaxis.range], y: [...chart.layout.yaxis.range] });
     });
+    return drawing;
   }
   return show;
 }
