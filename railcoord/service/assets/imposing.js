@@ -1,0 +1,87 @@
+// The form that imposes a decision: its cost first, and then Confirm or Discard.
+
+const MOST_CHANGES = 6;
+
+const DECISIONS = {
+  order: {
+    title: "Order",
+    fields: [
+      TRAIN,
+      nameField("before", "Goes before train", "trains"),
+      nameField("at", "Station or section", "places"),
+    ],
+  },
+  platform: { title: "Platform", fields: [TRAIN, nameField("at", "Platform", "platforms")] },
+  hold: {
+    title: "Hold",
+    fields: [TRAIN, nameField("at", "Station or section", "places"), clockField("until", "Until")],
+  },
+  route: { title: "Route", fields: [TRAIN, sectionsField("via", "Over sections")] },
+};
+
+function comparison(objective, before, after) {
+  const amount = (value) => objectiveAmount(objective, value);
+  const start = `${objectiveName(objective)}: `;
+  if (after === before) return element("p", "", `${start}stays at ${amount(after)}`);
+  const [tone, sign] = after > before ? ["worse", "+"] : ["better", "−"];
+  const change = element("b", tone, sign + amount(Math.abs(after - before)));
+  return element("p", "", start, change, `, from ${amount(before)} to ${amount(after)}`);
+}
+
+function describeChanges(changes) {
+  if (!changes.length) return "Every train reaches its last stop as before.";
+  const largest = changes
+    .toSorted((one, other) => Math.abs(other.seconds) - Math.abs(one.seconds))
+    .slice(0, MOST_CHANGES)
+    .map(({ train, seconds: by }) => `${train} ${duration(Math.abs(by))} ${by > 0 ? "later" : "earlier"}`);
+  if (changes.length > MOST_CHANGES) largest.push(`and ${changes.length - MOST_CHANGES} more`);
+  return `At the last stop: ${largest.join(", ")}.`;
+}
+
+function costFigures(cost) {
+  const figures = [comparison(cost.objective, cost.value_before, cost.value)];
+  if (isWorstDelay(cost.objective))
+    figures.push(comparison("total-delay", cost.total_delay_before, cost.total_delay));
+  if (cost.bound < cost.value) {
+    const bound = objectiveAmount(cost.objective, cost.bound);
+    figures[0].append(` (bound ${bound})`);
+  }
+  const changes = element("p", "detail", describeChanges(cost.changes));
+  return [element("p", "sentence", cost.text), ...figures, changes];
+}
+
+/** Gives a function that takes the number of the present plan. */
+function imposingForm(names) {
+  const [form, panel] = [byId("impose-form"), byId("cost")];
+  const answer = form.querySelector(".answer");
+  let plan, previewed;
+
+  function close() {
+    const hadFocus = panel.contains(document.activeElement);
+    panel.hidden = true;
+    if (hadFocus) form.querySelector("input").focus();
+  }
+  kindForm(form, DECISIONS, names, async (decision) => {
+    const against = plan;
+    const cost = await request("POST", "decisions/preview", decision);
+    previewed = { decision: { ...decision, id: newId() }, against };
+    byId("cost-figures").replaceChildren(...costFigures(cost));
+    byId("cost-outdated").hidden = plan === against;
+    panel.hidden = false;
+    if (!document.activeElement.matches("#event-form *")) panel.focus();
+    return "";
+  });
+  form.elements.kind.addEventListener("change", close);
+  byId("discard").onclick = close;
+  panel.onkeydown = ({ key }) => key === "Escape" && close();
+  byId("confirm").onclick = ({ target }) =>
+    act(target, answer, async () => {
+      const cost = await request("POST", "decisions", previewed.decision).finally(close);
+      for (const input of form.querySelectorAll("input")) input.value = "";
+      return `Locked: ${cost.text}`;
+    });
+  return (present) => {
+    plan = present;
+    byId("cost-outdated").hidden = plan === previewed?.against;
+  };
+}

@@ -1,0 +1,116 @@
+// The decisions due next, what is in force, and the log.
+
+/**
+ * Keeps the row of each item that stays, and with it the focus and a click that has begun.
+ * `makeRow` gives an element and the function that fills it from an item.
+ */
+function keyedList(list, keyOf, makeRow) {
+  let rows = new Map();
+  return (items) => {
+    const [before, focused] = [rows, document.activeElement];
+    const hadFocus = list.contains(focused);
+    rows = new Map();
+    for (const item of items) {
+      const row = before.get(keyOf(item)) ?? makeRow();
+      row.fill(item);
+      rows.set(keyOf(item), row);
+    }
+    for (const [key, { node }] of before) if (!rows.has(key)) node.remove();
+    [...rows.values()].forEach(({ node }, index) => {
+      if (list.children[index] !== node) list.insertBefore(node, list.children[index] ?? null);
+    });
+    // Never on to the next row's button, where a second key press would decide something else.
+    if (hadFocus) (focused.isConnected ? focused : list).focus({ preventScroll: true });
+  };
+}
+
+function setText(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+}
+
+function labelAction(button, verb, text) {
+  setText(button, verb);
+  button.ariaLabel = `${verb}: ${text}`;
+}
+
+/** Gives a function that takes the advice of a status. */
+function adviceList(onChoose) {
+  const [list, filter] = [byId("advice"), byId("advice-filter")];
+  let all = [];
+  let chosen = null;
+  const makeRow = () => {
+    const [when, sentence] = [element("span", "when"), element("span", "sentence")];
+    const [show, accept] = [element("button", "show", when, sentence), element("button", "act")];
+    const node = element("li", "", show, accept);
+    show.title = "Show in the diagram";
+    const fill = (advice) => {
+      setText(when, advice.due);
+      setText(sentence, advice.text);
+      labelAction(accept, advice.locked ? "Locked" : "Accept", advice.text);
+      node.classList.toggle("locked", advice.locked);
+      show.ariaCurrent = String(advice.id === chosen);
+      show.onclick = () => {
+        chosen = advice.id;
+        showMatching();
+        onChoose(advice);
+      };
+      const lock = async () => {
+        const cost = await request("POST", `advice/${encodeURIComponent(advice.id)}/accept`);
+        return `Locked: ${cost.text}`;
+      };
+      accept.onclick = () => advice.locked || act(accept, byId("advice-answer"), lock);
+    };
+    return { node, fill };
+  };
+  const showRows = keyedList(list, (advice) => advice.id, makeRow);
+  function showMatching() {
+    const wanted = filter.value.trim().toLowerCase();
+    list.dataset.ifNone = all.length ? "No decision has that name in it." : "No decision is due.";
+    showRows(all.filter(({ text }) => text.toLowerCase().includes(wanted)));
+  }
+  filter.oninput = showMatching;
+  return (advice) => {
+    all = advice;
+    showMatching();
+  };
+}
+
+/** Things in force, each with a button that ends it. */
+function endableList(list, keyOf, verb, end) {
+  return keyedList(list, keyOf, () => {
+    const [sentence, button] = [element("span", "sentence"), element("button", "act")];
+    const fill = (item) => {
+      setText(sentence, item.text);
+      labelAction(button, verb, item.text);
+      button.onclick = () => act(button, byId("force-answer"), () => end(item));
+    };
+    return { node: element("li", "", sentence, button), fill };
+  });
+}
+
+function lockList() {
+  const release = async ({ number, text }) => {
+    await request("DELETE", `locks/${number}`);
+    return `Released: ${text}`;
+  };
+  return endableList(byId("locks"), (lock) => lock.number, "Release", release);
+}
+
+function disruptionList() {
+  const send = eventSender();
+  const reopen = async ({ sections }) => {
+    await send({ kind: "reopening", sections });
+    return "The reopening is reported.";
+  };
+  return endableList(byId("disruptions"), (each) => each.text, "Reopen", reopen);
+}
+
+function showLog(entries) {
+  const row = ({ number, time, text, set_aside }) => {
+    const sentence = element("span", "sentence", text);
+    if (set_aside) sentence.append(element("span", "detail", `Set aside: ${set_aside}`));
+    return element("li", "", element("span", "when", number), element("span", "when", time), sentence);
+  };
+  const newestFirst = entries.toSorted((one, other) => other.number - one.number);
+  byId("log").replaceChildren(...newestFirst.map(row));
+}

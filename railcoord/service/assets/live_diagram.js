@@ -1,0 +1,139 @@
+// The report's time-distance diagram, drawn again for each plan with the user's choices kept.
+
+/** The rest of the page's first screen. */
+const PIXELS_AROUND_DIAGRAM = 430;
+
+/** Options are replaced only when they change, since that closes an open list. */
+function offerNames(chooser, names, chosen) {
+  const offered = JSON.stringify(names);
+  if (chooser.offered !== offered) {
+    chooser.offered = offered;
+    fillChooser(chooser, names.map((name) => [name, name]));
+  }
+  if (chooser.value !== chosen) chooser.value = chosen;
+}
+
+function showLiveChoice(railway, line, train) {
+  const stations = stationsOn(railway, line);
+  const lines = new Set([...railway.lines, line].map(({ name }) => name));
+  offerNames(byId("line"), [...lines].sort(), line.name);
+  offerNames(byId("from"), [...railway.stations.keys()], stations[0] ?? "");
+  offerNames(byId("to"), [...railway.stations.keys()], stations.at(-1) ?? "");
+  offerNames(byId("train"), ["", ...trainOptions(railway).map(([, name]) => name)], train);
+}
+
+const longestOf = (lines) => lines.toSorted((one, other) => other.cells.length - one.cells.length)[0];
+
+function liveDiagram() {
+  const chart = byId("diagram");
+  // Trains are kept by name, and the line by its sections, as the numbers of both change.
+  let railway, scene, line, view, now, viewSince, decision;
+  let train = "";
+  let isDragging = false;
+
+  const numberOf = (name) => railway.trains.findIndex((each) => each.name === name);
+  const wholeLine = () => padded([0, scene.axis.length], 0.02, 0).reverse();
+  const opening = () => ({ x: around(now, OPENING_SECONDS, SHARE_OF_PAST), y: wholeLine() });
+
+  function build(next) {
+    if (next !== view) [view, viewSince] = [next, now];
+    const { traces, layout, tooManyBlocks } = diagramFigure(chart, scene, view, {
+      chosen: numberOf(train),
+      withDue: byId("show-due").checked,
+      withBlocks: byId("show-blocks").checked,
+      height: Math.max(380, innerHeight - PIXELS_AROUND_DIAGRAM),
+      drawn: padded(view.x, 0.05, 0),
+    });
+    byId("diagram-hint").textContent = tooManyBlocks ? "Zoom in to see blocking times" : "";
+    return [traces, layout];
+  }
+  const show = zoomable(chart, build, opening);
+
+  /** Where the chosen decision's train comes to its section in this plan. */
+  function spot() {
+    const cell = decision && scene.axis.cellOf.get(decision.section);
+    const { section, plan } = railway.trains[numberOf(train)] ?? {};
+    const visit = cell ? (section?.findIndex((each) => scene.axis.cellOf.get(each) === cell) ?? -1) : -1;
+    if (visit < 0) return null;
+    const nearest = [plan.enter[visit], plan.enter[visit + 1]].toSorted(
+      (one, other) => Math.abs(one - decision.time) - Math.abs(other - decision.time),
+    );
+    return { time: nearest[0], at: (cell.from + cell.to) / 2 };
+  }
+  const mark = () => placeMarks(chart, view, now, spot());
+
+  function turnTo(next, x = view.x) {
+    const isSame = JSON.stringify(next.cells) === JSON.stringify(line.cells);
+    [line, scene] = [next, sceneOf(railway, next)];
+    showLiveChoice(railway, line, train);
+    show({ x, y: isSame && !decision ? view.y : wholeLine() });
+  }
+
+  function lineOf(name, section) {
+    const own = railway.lines.filter(({ trains }) => trains.includes(numberOf(name)));
+    return own.find(({ cells }) => cells.flat().includes(section)) ?? own[0] ?? line;
+  }
+
+  function wireControls() {
+    chart.on("plotly_afterplot", mark);
+    byId("line").onchange = ({ target }) =>
+      turnTo(longestOf(railway.lines.filter(({ name }) => name === target.value)) ?? line);
+    byId("from").onchange = byId("to").onchange = () => {
+      const [from, to] = [byId("from").value, byId("to").value];
+      const between = from && to && lineBetween(railway, from, to);
+      if (between) turnTo(between);
+      else byId("diagram-hint").textContent = "Choose two stations that tracks connect";
+    };
+    byId("train").onchange = ({ target }) => {
+      [train, decision] = [target.value, null];
+      const span = timeSpan(railway.trains[numberOf(train)] ?? { plan: { enter: [] }, due: { enter: [] } });
+      const isAway = train && !overlaps(...span, view.x);
+      turnTo(lineOf(train), isAway ? around(span[0], spanOf(view.x), SHARE_OF_PAST) : view.x);
+    };
+    byId("show-due").onchange = byId("show-blocks").onchange = () => show();
+    wireViewButtons((change) => show({ ...view, x: change(view.x) }), () => now);
+    // Drawing under a drag would undo it.
+    chart.addEventListener("pointerdown", () => (isDragging = true));
+    for (const name of ["pointerup", "pointercancel"])
+      addEventListener(name, () => (isDragging = false));
+  }
+
+  function viewAt(time) {
+    now = time;
+    const x = followed(view.x, viewSince, now);
+    return x === view.x ? view : { ...view, x };
+  }
+
+  return {
+    async showPlan(content, time) {
+      while (isDragging) await pause(50);
+      railway = indexed(content);
+      line ??= longestOf(railway.lines);
+      if (!line) return showNote(chart, "No train runs.");
+      scene = sceneOf(railway, line);
+      showLiveChoice(railway, line, train);
+      if (view) return show(viewAt(time));
+      now = time;
+      chart.replaceChildren();
+      await show(opening());
+      wireControls();
+      mark();
+    },
+    moveTo(time) {
+      if (!view) return;
+      const next = viewAt(time);
+      if (next === view || isDragging) mark();
+      else show(next);
+    },
+    showAdvice({ decision: { train: name }, section, due }) {
+      if (!view) return;
+      const [hours, minutes, seconds = 0] = due.split(":").map(Number);
+      const time = 3600 * hours + 60 * minutes + seconds;
+      [train, decision] = [name, { section, time }];
+      const isInView = overlaps(time, time, padded(view.x, -0.05, -Infinity));
+      const isOnLine = scene.axis.cellOf.has(section) && scene.runs.some((run) => run.train.name === name);
+      turnTo(isOnLine ? line : lineOf(name, section), isInView ? view.x : around(time, spanOf(view.x), 0.5));
+      byId("diagram-part").scrollIntoView({ block: "nearest" });
+    },
+  };
+}

@@ -1,0 +1,67 @@
+// The head of the page: the present, the plan's figures, and whatever is wrong.
+
+const isWorstDelay = (objective) => objective === "max-delay";
+
+const objectiveName = (objective) =>
+  isWorstDelay(objective) ? "Worst consecutive delay" : "Total delay, weighted";
+
+/** Total delay is weighted by priority, so it is no length of time. */
+const objectiveAmount = (objective, value) =>
+  isWorstDelay(objective) ? duration(value) : value.toLocaleString("en");
+
+function describeClock({ clock, speed }) {
+  if (clock === "replay") return `replay at ${speed}×`;
+  return clock === "wall" ? "wall clock" : "moves with events";
+}
+
+function showStatus(status, settings) {
+  const { objective, value, bound, gap } = status;
+  document.title = `${status.name} · railcoord`;
+  setText(byId("name"), status.name);
+  const [other, otherValue] = isWorstDelay(objective)
+    ? ["total-delay", status.total_delay]
+    : ["max-delay", status.max_delay];
+  const proof = status.status === "optimal" ? "optimal" : "feasible";
+  showTiles([
+    ["Now", clock(status.now_seconds), describeClock(settings)],
+    [
+      objectiveName(objective),
+      objectiveAmount(objective, value),
+      `bound ${objectiveAmount(objective, bound)}`,
+    ],
+    ["Gap", `${(100 * gap).toFixed(1)}%`, proof + (status.routes_fixed ? " on these routes" : "")],
+    [
+      objectiveName(other),
+      objectiveAmount(other, otherValue),
+      `plan ${status.plan}, made in ${status.seconds.toFixed(2)} s`,
+    ],
+  ]);
+  showAlert("lost", null);
+  showAlert("trouble", status.trouble && `The last good plan stays. ${status.trouble}`);
+  showNotices(status.notices);
+  if (status.received > status.planned) showActivity("planning", "Making a plan…");
+  else if (status.trouble) showActivity("failing", "No new plan");
+  else showActivity("current", "Plan is up to date");
+}
+
+function showLost(failure) {
+  showActivity("failing", "Not connected");
+  showAlert("lost", `Not connected, so this page may be out of date. Trying again. ${failure.message}`);
+}
+
+function showActivity(state, text) {
+  byId("activity").className = state;
+  setText(byId("activity"), text);
+}
+
+function showAlert(id, text) {
+  byId(id).hidden = !text;
+  setText(byId(id), text ?? "");
+}
+
+/** Only when they change, or a screen reader would say them at every status. */
+function showNotices(notices) {
+  const list = byId("notices");
+  if (list.textContent === notices.join("")) return;
+  list.replaceChildren(...notices.map((notice) => element("li", "", notice)));
+}
