@@ -30,10 +30,12 @@ function comparison(objective, before, after) {
 
 function describeChanges(changes) {
   if (!changes.length) return "Every train reaches its last stop as before.";
+  const describe = ({ train, seconds }) =>
+    `${train} ${duration(Math.abs(seconds))} ${seconds > 0 ? "later" : "earlier"}`;
   const largest = changes
     .toSorted((one, other) => Math.abs(other.seconds) - Math.abs(one.seconds))
     .slice(0, MOST_CHANGES)
-    .map(({ train, seconds: by }) => `${train} ${duration(Math.abs(by))} ${by > 0 ? "later" : "earlier"}`);
+    .map(describe);
   if (changes.length > MOST_CHANGES) largest.push(`and ${changes.length - MOST_CHANGES} more`);
   return `At the last stop: ${largest.join(", ")}.`;
 }
@@ -56,9 +58,10 @@ function imposingForm(names) {
   const answer = form.querySelector(".answer");
   let plan, previewed;
 
+  const showPanel = (isShown) => (panel.hidden = !form.classList.toggle("previewing", isShown));
   function close() {
     const hadFocus = panel.contains(document.activeElement);
-    panel.hidden = true;
+    showPanel(false);
     if (hadFocus) form.querySelector("input").focus();
   }
   kindForm(form, DECISIONS, names, async (decision) => {
@@ -67,7 +70,7 @@ function imposingForm(names) {
     previewed = { decision: { ...decision, id: newId() }, against };
     byId("cost-figures").replaceChildren(...costFigures(cost));
     byId("cost-outdated").hidden = plan === against;
-    panel.hidden = false;
+    showPanel(true);
     if (!document.activeElement.matches("#event-form *")) panel.focus();
     return "";
   });

@@ -33,6 +33,14 @@ function labelAction(button, verb, text) {
   button.ariaLabel = `${verb}: ${text}`;
 }
 
+function withTrainsMarked({ text, decision }) {
+  const names = [decision.train, decision.before].filter(Boolean);
+  const escaped = names.map((name) => name.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"));
+  return text
+    .split(new RegExp(`(?<=^| )(${escaped.join("|")})(?=[,.]?(?: |$))`))
+    .map((piece, index) => (index % 2 ? element("bdi", "train", piece) : piece));
+}
+
 /** Gives a function that takes the advice of a status. */
 function adviceList(onChoose) {
   const [list, filter] = [byId("advice"), byId("advice-filter")];
@@ -45,10 +53,10 @@ function adviceList(onChoose) {
     show.title = "Show in the diagram";
     const fill = (advice) => {
       setText(when, advice.due);
-      setText(sentence, advice.text);
+      if (sentence.textContent !== advice.text) sentence.replaceChildren(...withTrainsMarked(advice));
       labelAction(accept, advice.locked ? "Locked" : "Accept", advice.text);
       node.classList.toggle("locked", advice.locked);
-      show.ariaCurrent = String(advice.id === chosen);
+      show.ariaCurrent = String(node.classList.toggle("current", advice.id === chosen));
       show.onclick = () => {
         chosen = advice.id;
         showMatching();

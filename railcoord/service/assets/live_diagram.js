@@ -1,7 +1,7 @@
 // The report's time-distance diagram, drawn again for each plan with the user's choices kept.
 
 /** The rest of the page's first screen. */
-const PIXELS_AROUND_DIAGRAM = 430;
+const PIXELS_AROUND_DIAGRAM = 404;
 
 /** Options are replaced only when they change, since that closes an open list. */
 function offerNames(chooser, names, chosen) {
@@ -20,6 +20,13 @@ function showLiveChoice(railway, line, train) {
   offerNames(byId("from"), [...railway.stations.keys()], stations[0] ?? "");
   offerNames(byId("to"), [...railway.stations.keys()], stations.at(-1) ?? "");
   offerNames(byId("train"), ["", ...trainOptions(railway).map(([, name]) => name)], train);
+}
+
+/** Colours go by order of departure, so one cancellation would change those of all later trains. */
+function withColoursKept(railway, before) {
+  const colours = new Map(before?.trains.map(({ name, colour }) => [name, colour]));
+  for (const train of railway.trains) train.colour = colours.get(train.name) ?? train.colour;
+  return railway;
 }
 
 const longestOf = (lines) => lines.toSorted((one, other) => other.cells.length - one.cells.length)[0];
@@ -86,8 +93,8 @@ function liveDiagram() {
     };
     byId("train").onchange = ({ target }) => {
       [train, decision] = [target.value, null];
-      const span = timeSpan(railway.trains[numberOf(train)] ?? { plan: { enter: [] }, due: { enter: [] } });
-      const isAway = train && !overlaps(...span, view.x);
+      const span = train && timeSpan(railway.trains[numberOf(train)]);
+      const isAway = span && !overlaps(...span, view.x);
       turnTo(lineOf(train), isAway ? around(span[0], spanOf(view.x), SHARE_OF_PAST) : view.x);
     };
     byId("show-due").onchange = byId("show-blocks").onchange = () => show();
@@ -107,7 +114,7 @@ function liveDiagram() {
   return {
     async showPlan(content, time) {
       while (isDragging) await pause(50);
-      railway = indexed(content);
+      railway = withColoursKept(indexed(content), railway);
       line ??= longestOf(railway.lines);
       if (!line) return showNote(chart, "No train runs.");
       scene = sceneOf(railway, line);

@@ -36,6 +36,7 @@ function showStatus(status, settings) {
       `plan ${status.plan}, made in ${status.seconds.toFixed(2)} s`,
     ],
   ]);
+  document.body.classList.remove("lost");
   showAlert("lost", null);
   showAlert("trouble", status.trouble && `The last good plan stays. ${status.trouble}`);
   showNotices(status.notices);
@@ -45,8 +46,9 @@ function showStatus(status, settings) {
 }
 
 function showLost(failure) {
+  document.body.classList.add("lost");
   showActivity("failing", "Not connected");
-  showAlert("lost", `Not connected, so this page may be out of date. Trying again. ${failure.message}`);
+  showAlert("lost", `${failure.message} · This page may be out of date, and keeps trying.`);
 }
 
 function showActivity(state, text) {
