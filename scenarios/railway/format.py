@@ -24,6 +24,8 @@ Metres = Annotated[float, Meta(ge=1, le=10_000_000, description="Metres.")]
 Speed = Annotated[float, Meta(ge=1, le=1000, description="Kilometres an hour.")]
 Rate = Annotated[float, Meta(ge=0.01, le=10, description="Metres a second, each second.")]
 Coordinate = Annotated[float, Meta(ge=-1e9, le=1e9, description="For the report's map.")]
+Date = Annotated[str, Meta(description="A date such as 2025-03-14.")]
+FeedId = Annotated[str, Meta(min_length=1, extra_json_schema={"type": ["string", "integer"]})]
 
 
 class Record(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True, kw_only=True):
@@ -212,6 +214,24 @@ class BlockadeRules(Record, kw_only=True):
     shunt_weight: Annotated[int, Meta(ge=0, le=1_000_000)] = 250
 
 
+class FeedTrip(Record, kw_only=True):
+    """The GTFS trip that a train runs. A short `sequence` goes on in its last step."""
+
+    trip_id: FeedId | None = None
+    date: Date | None = None
+    start: Clock | None = None
+    sequence: tuple[Annotated[int, Meta(ge=0, le=2**32)], ...] = ()
+
+
+class FeedKeys(Record, kw_only=True):
+    """What ties GTFS-Realtime messages to the scenario. With it, clock times count as written."""
+
+    date: Date
+    timezone: Name
+    stops: dict[str, tuple[FeedId, ...]] = {}
+    trips: dict[str, FeedTrip] = {}
+
+
 class Scenario(Record, kw_only=True):
     """A railway, its timetable, and what went wrong."""
 
@@ -234,3 +254,4 @@ class Scenario(Record, kw_only=True):
     links: tuple[Link, ...] = ()
     disturbances: Disturbances = field(default_factory=Disturbances)
     blockade: BlockadeRules | None = None
+    gtfs: FeedKeys | None = None

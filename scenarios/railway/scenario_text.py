@@ -11,6 +11,7 @@ from scenarios.railway.format import Scenario
 
 _WIDTH = 100
 _LONGEST_INLINE_LIST = 8
+_MOST_INLINE_LISTS = 2
 _PLAIN = re.compile(r"[A-Za-z]([A-Za-z0-9 ./_-]*[A-Za-z0-9])?")
 _KEYWORDS = {"true", "false", "yes", "no", "on", "off", "null"}
 
@@ -70,6 +71,8 @@ def _is_flat(items: list[Any]) -> bool:
 
 def _fits_a_line(value: object) -> bool:
     if isinstance(value, dict):
+        if len(value) > _MOST_INLINE_LISTS and all(type(each) is list for each in value.values()):
+            return False
         return all(not isinstance(each, dict) and _fits_a_line(each) for each in value.values())
     if isinstance(value, list):
         return _is_flat(value) and len(value) <= _LONGEST_INLINE_LIST

@@ -64,12 +64,14 @@ class Timetable:
         now = None if scenario.now is None else parse_clock(scenario.now, ("now",))
         departures = [pattern.departures for pattern in patterns.values()]
         start = start_of_service(departures + ([] if now is None else [(now % DAY, now % DAY)]))
+        as_written = scenario.gtfs is not None  # A feed's clock has a date, so no day is guessed.
+        start = 0 if as_written else start
         for name, pattern in patterns.items():
             self._add(name, pattern, DAY if pattern.departures[0] < start else 0)
 
         first = min((run.arrival(0) for run in self.runs), default=0)
         last = max((run.departure(-1) for run in self.runs), default=0)
-        if now is not None:
+        if now is not None and not as_written:
             now += DAY if now < start else max(0, day_shift((now, now), (first, last)))
         self.now = now or 0
         self.service: Interval = (first, last) if now is None else (now, max(now, last))

@@ -1,0 +1,1 @@
+"""GTFS timetables as scenarios, and GTFS-Realtime messages as news of their trains."""
