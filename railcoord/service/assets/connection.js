@@ -17,7 +17,9 @@ const pause = (milliseconds) => new Promise((resume) => setTimeout(resume, milli
 function takeTokenFromAddress() {
   const given = location.hash.match(/^#token=(.+)/)?.[1];
   if (!given) return;
-  sessionStorage.setItem("token", new URLSearchParams(`t=${given.replaceAll("+", "%2B")}`).get("t"));
+  // As a query, since `decodeURIComponent` fails on a lone "%". A token has no spaces.
+  const query = new URLSearchParams(`token=${given.replace(/[+&]/g, encodeURIComponent)}`);
+  sessionStorage.setItem("token", query.get("token"));
   history.replaceState(null, "", location.pathname + location.search);
 }
 
@@ -41,8 +43,8 @@ async function request(method, path, body, signal) {
   if (body) headers["Content-Type"] = isFile ? "application/x-protobuf" : "application/json";
   let response, text;
   try {
-    const options = { method, headers, signal, cache: "no-store" };
-    response = await fetch(`api/${path}`, { ...options, body: isFile ? body : JSON.stringify(body) });
+    const sent = isFile ? body : JSON.stringify(body);
+    response = await fetch(`api/${path}`, { method, headers, body: sent, signal });
     text = await response.text();
   } catch {
     throw new Failure("The service does not answer.", 0);

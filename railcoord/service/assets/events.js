@@ -47,7 +47,7 @@ const EVENTS = {
   },
 };
 
-/** Gives a function that sends an event. One that got no answer keeps its id, and so counts once. */
+/** Gives a function that sends an event. One sent again keeps its id until it has a receipt. */
 function eventSender() {
   const unanswered = new Map();
   return async (event) => {
@@ -64,7 +64,8 @@ function describeReceipt({ outcome, number, trains, skipped = [] }) {
   const taken = outcome === "duplicate" ? `Already taken${entry}` : `Taken${entry}`;
   const scope = trains ? `, for ${counted(trains, "train")}` : "";
   const rest = skipped.length > 3 ? `; and ${skipped.length - 3} more` : "";
-  return `${taken}${scope}.${skipped.length ? ` Skipped: ${skipped.slice(0, 3).join("; ")}${rest}` : ""}`;
+  const left = skipped.length ? ` Skipped: ${skipped.slice(0, 3).join("; ")}${rest}` : "";
+  return `${taken}${scope}.${left}`;
 }
 
 /** Gives a function that takes the service's settings. */

@@ -19,7 +19,7 @@ function allParts({ stations, tracks }) {
   return [...wholes.map(([name]) => name), ...wholes.flatMap(([, parts]) => parts)];
 }
 
-// A field has the `key` of its value, a `title`, the `input`'s properties, and may `parse` its text.
+// A field has its value's `key`, a `title`, the `input`'s properties, and may `parse` its text.
 
 const nameField = (key, title, suggests) => ({ key, title, suggests });
 
@@ -93,7 +93,8 @@ function kindForm(form, kinds, names, onSubmit) {
   function showFields() {
     const train = form.elements.train?.value ?? "";
     const labels = kinds[chooser.value].fields.map((field) => {
-      const input = Object.assign(element("input"), { name: field.key, required: true }, field.input);
+      const properties = { name: field.key, required: true, ...field.input };
+      const input = Object.assign(element("input"), properties);
       const label = element("label", field.isBroad ? "broad" : "", field.title, input);
       return field.suggests ? [label, suggestFor(input, field, form, names)] : [label];
     });

@@ -53,7 +53,8 @@ function adviceList(onChoose) {
     show.title = "Show in the diagram";
     const fill = (advice) => {
       setText(when, advice.due);
-      if (sentence.textContent !== advice.text) sentence.replaceChildren(...withTrainsMarked(advice));
+      if (sentence.textContent !== advice.text)
+        sentence.replaceChildren(...withTrainsMarked(advice));
       labelAction(accept, advice.locked ? "Locked" : "Accept", advice.text);
       node.classList.toggle("locked", advice.locked);
       show.ariaCurrent = String(node.classList.toggle("current", advice.id === chosen));
@@ -117,7 +118,7 @@ function showLog(entries) {
   const row = ({ number, time, text, set_aside }) => {
     const sentence = element("span", "sentence", text);
     if (set_aside) sentence.append(element("span", "detail", `Set aside: ${set_aside}`));
-    return element("li", "", element("span", "when", number), element("span", "when", time), sentence);
+    return element("li", "", ...[number, time].map((at) => element("span", "when", at)), sentence);
   };
   const newestFirst = entries.toSorted((one, other) => other.number - one.number);
   byId("log").replaceChildren(...newestFirst.map(row));

@@ -29,7 +29,8 @@ function withColoursKept(railway, before) {
   return railway;
 }
 
-const longestOf = (lines) => lines.toSorted((one, other) => other.cells.length - one.cells.length)[0];
+const longestOf = (lines) =>
+  lines.toSorted((one, other) => other.cells.length - one.cells.length)[0];
 
 function liveDiagram() {
   const chart = byId("diagram");
@@ -59,8 +60,8 @@ function liveDiagram() {
   /** Where the chosen decision's train comes to its section in this plan. */
   function spot() {
     const cell = decision && scene.axis.cellOf.get(decision.section);
-    const { section, plan } = railway.trains[numberOf(train)] ?? {};
-    const visit = cell ? (section?.findIndex((each) => scene.axis.cellOf.get(each) === cell) ?? -1) : -1;
+    const { section = [], plan } = railway.trains[numberOf(train)] ?? {};
+    const visit = cell ? section.findIndex((each) => scene.axis.cellOf.get(each) === cell) : -1;
     if (visit < 0) return null;
     const nearest = [plan.enter[visit], plan.enter[visit + 1]].toSorted(
       (one, other) => Math.abs(one - decision.time) - Math.abs(other - decision.time),
@@ -137,9 +138,10 @@ function liveDiagram() {
       const [hours, minutes, seconds = 0] = due.split(":").map(Number);
       const time = 3600 * hours + 60 * minutes + seconds;
       [train, decision] = [name, { section, time }];
-      const isInView = overlaps(time, time, padded(view.x, -0.05, -Infinity));
-      const isOnLine = scene.axis.cellOf.has(section) && scene.runs.some((run) => run.train.name === name);
-      turnTo(isOnLine ? line : lineOf(name, section), isInView ? view.x : around(time, spanOf(view.x), 0.5));
+      const isInView = contains(padded(view.x, -0.05, -Infinity), time);
+      const x = isInView ? view.x : around(time, spanOf(view.x), 0.5);
+      const isOnLine = spot() && scene.runs.some((run) => run.train.name === name);
+      turnTo(isOnLine ? line : lineOf(name, section), x);
       byId("diagram-part").scrollIntoView({ block: "nearest" });
     },
   };

@@ -7,6 +7,8 @@ const FOLLOWING_STEP = 0.1;
 
 const spanOf = ([from, to]) => to - from;
 
+const contains = (range, time) => overlaps(time, time, range);
+
 const around = (time, span, share) => [time - share * span, time + (1 - share) * span];
 
 /**
@@ -14,8 +16,8 @@ const around = (time, span, share) => [time - share * span, time + (1 - share) *
  * as does one that the user has taken away from the present.
  */
 function followed(range, since, now) {
-  const isNear = Math.abs(now - since) < FOLLOWING_STEP * spanOf(range) && overlaps(now, now, range);
-  if (isNear || !overlaps(since, since, range)) return range;
+  const isNear = Math.abs(now - since) < FOLLOWING_STEP * spanOf(range);
+  if (!contains(range, since) || (isNear && contains(range, now))) return range;
   return range.map((time) => time + now - since);
 }
 
@@ -44,7 +46,7 @@ function placeMarks(chart, view, now, spot) {
 function wireViewButtons(change, now) {
   const shifted = (share) => (range) => range.map((time) => time + share * spanOf(range));
   const scaled = (factor) => (range) => {
-    const fixed = overlaps(now(), now(), range) ? now() : (range[0] + range[1]) / 2;
+    const fixed = contains(range, now()) ? now() : (range[0] + range[1]) / 2;
     return range.map((time) => fixed + factor * (time - fixed));
   };
   const changes = {
