@@ -23,8 +23,8 @@ class Workload:
         """Seconds, by area."""
         self.waited = 0.0
         """The coordinator's seconds in `receive`."""
+        self.unanswered = 0
         self._round: defaultdict[int, float] = defaultdict(float)
-        self._unanswered = 0
         self._longest = 0.0
 
     @property
@@ -33,13 +33,13 @@ class Workload:
         return self._longest + max(self._round.values(), default=0.0)
 
     def asked(self) -> None:
-        if not self._unanswered:
+        if not self.unanswered:
             self._longest = self.longest
             self._round.clear()
-        self._unanswered += 1
+        self.unanswered += 1
 
     def answered(self, area: int, seconds: float) -> None:
-        self._unanswered -= 1
+        self.unanswered -= 1
         self.busy[area] += seconds
         self._round[area] += seconds
 

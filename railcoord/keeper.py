@@ -63,19 +63,30 @@ class PlanKeeper:
         if self._unsaved is None:
             return
         (plan, value), self._unsaved = self._unsaved, None
-        verdict = check(self._problem, plan)
-        if verdict.total_delay is None:
-            raise RunError(f"internal error: the checker refuses a plan: {verdict.violations[0]}")
-        if broken := broken_constraints(self._problem, plan, self._imposed):
-            raise RunError(f"internal error: a plan breaks an imposed row: {broken[0]}")
-        is_max = self._objective is Objective.MAX_DELAY
-        checked = verdict.max_delay if is_max else verdict.total_delay
-        if value is None or checked != value:
-            raise RunError(
-                f"internal error: the search gives a plan {self._objective} {value}, "
-                f"but the checker {checked}"
-            )
+        verdict = checked_verdict(self._problem, plan, self._imposed, self._objective, value)
         search = self._objective, self._routes_fixed, self._areas, tuple(self.history)
         record = SearchRecord.of(*search, self._imposed, plan.profiles is not None)
         self._outputs.write(self._problem, plan, verdict, record)
         self.plan, self.verdict, self._recorded = plan, verdict, len(self.history)
+
+
+def checked_verdict(
+    problem: Problem,
+    plan: Plan,
+    imposed: tuple[Constraint, ...],
+    objective: Objective,
+    value: int | None,
+) -> Verdict:
+    """Raises `RunError` unless the checker passes the plan, at the value that the search claims."""
+    verdict = check(problem, plan)
+    if verdict.total_delay is None:
+        raise RunError(f"internal error: the checker refuses a plan: {verdict.violations[0]}")
+    if broken := broken_constraints(problem, plan, imposed):
+        raise RunError(f"internal error: a plan breaks an imposed row: {broken[0]}")
+    checked = verdict.max_delay if objective is Objective.MAX_DELAY else verdict.total_delay
+    if value is None or checked != value:
+        raise RunError(
+            f"internal error: the search gives a plan {objective} {value}, "
+            f"but the checker {checked}"
+        )
+    return verdict

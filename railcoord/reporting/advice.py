@@ -47,7 +47,7 @@ class Adviser:
         wait = hold.longest
         train = self._train(wait.train)
         opening: Words = [train, " waits "] if wait.cause is Cause.SLACK else ["Hold ", train, " "]
-        words = [*opening, *self._where(wait), " for ", amount(wait.seconds), ", "]
+        words = [*opening, *self.where(wait), " for ", amount(wait.seconds), ", "]
         detail = self._other_waits(hold)
         if (arrival := hold.next_arrival) is not None:
             lateness = f"{duration(arrival.delay)} late" if arrival.delay else "on time"
@@ -81,7 +81,7 @@ class Adviser:
             hold = Hold(group)
             wait = hold.longest
             words: Words = [self._train(wait.train), " waits ", amount(wait.seconds), " "]
-            words += [*self._where(wait), ", ", *self.reason(wait), "."]
+            words += [*self.where(wait), ", ", *self.reason(wait), "."]
             detail = self._other_waits(hold)
             behind = group[-1].end - self._running.alone[group[-1].step]
             if behind > hold.seconds:
@@ -177,7 +177,7 @@ class Adviser:
             return [*words, " on ", *listed(parts), ", ", *self.reason(wait), "."]
         signals = len({each.signal_step for each in hold.waits})
         which = "the signal " if signals == 1 else f"{signals} signals, such as the one "
-        words += [f" braking for {which}", *self._where(wait)]
+        words += [f" braking for {which}", *self.where(wait)]
         return [*words, ", which stays red ", *self.reason(wait), "."]
 
     def _other_waits(self, hold: Hold) -> Words:
@@ -187,7 +187,7 @@ class Adviser:
         rest = duration(sum(wait.seconds for wait in hold.standing) - hold.longest.seconds)
         return [f"It also waits at {places}, {rest} in all. "]
 
-    def _where(self, wait: Wait) -> Words:
+    def where(self, wait: Wait) -> Words:
         running, step = self._running, wait.signal_step
         section = NOWHERE if running.is_first(step) else running.section[step - 1]
         if section == NOWHERE and running.section[step] == NOWHERE:

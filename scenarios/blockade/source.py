@@ -11,7 +11,7 @@ from scenarios.railway.journeys import Step, Visit
 from scenarios.railway.network import Network
 from scenarios.railway.obstacles import Obstacles
 from scenarios.railway.positions import place_runs
-from scenarios.railway.recovery import recover
+from scenarios.railway.recovery import recover, ways_of
 from scenarios.railway.timetable import Run, Timetable
 
 
@@ -39,7 +39,7 @@ class Source:
         }
 
     def _routed(self, run: Run, obstacles: Obstacles) -> Routed:
-        journey = recover(run, obstacles, self.timetable.now)[0]
+        journey = recover(ways_of(run, obstacles, self.timetable.now), obstacles)[0]
         visits = [Visit(0, 0)] * len(run.pattern)
         steps = run.passages[journey.rank].steps(visits, obstacles.restrictions, journey.slowed)
         return Routed(run, journey.rank, [steps[0], *(s for s in steps[1:-1] if s.call < 0)])

@@ -12,12 +12,8 @@ from scenarios.railway.network import Network
 
 
 def named_divisions(
-    scenario: written.Scenario,
-    network: Network,
-    touching: Sequence[tuple[int, ...]],
-    section_of: Sequence[int],
+    scenario: written.Scenario, network: Network, touching: Sequence[tuple[int, ...]]
 ) -> tuple[NamedAreas, ...]:
-    """`section_of` gives the section of each of the problem's resources."""
     listed: list[tuple[Place, Mapping[str, written.Area]]] = [(("areas",), scenario.areas)]
     listed += [(("other_divisions", at), each) for at, each in enumerate(scenario.other_divisions)]
     if scenario.other_divisions and not scenario.areas:
@@ -32,15 +28,11 @@ def named_divisions(
         sizes.add(len(areas))
     graph: nx.Graph[int] = nx.empty_graph(len(network.sections))
     graph.add_edges_from((one, other) for one, other in touching)
-    return tuple(_division(areas, place, network, graph, section_of) for place, areas in listed)
+    return tuple(_division(areas, place, network, graph) for place, areas in listed)
 
 
 def _division(
-    areas: Mapping[str, written.Area],
-    place: Place,
-    network: Network,
-    graph: "nx.Graph[int]",
-    section_of: Sequence[int],
+    areas: Mapping[str, written.Area], place: Place, network: Network, graph: "nx.Graph[int]"
 ) -> NamedAreas:
     names = tuple(areas)
     if not names:
@@ -72,7 +64,7 @@ def _division(
     }
     return NamedAreas(
         names,
-        column([owner.get(section, 0) for section in section_of]),
+        column([owner.get(section, 0) for section in range(len(network.sections))]),
         column([section for section, _ in sorted(shared)]),
         column([sharer for _, sharer in sorted(shared)]),
     )

@@ -1,10 +1,12 @@
 """From a scenario to its problem: network, timetable, disturbances, recovery, links, areas."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
 
 import msgspec
 
-from scenarios.description import NOWHERE, Call, Delay, Description, Service
+from scenarios.description import NOWHERE, Call, Delay, Description, NamedAreas, Service
 from scenarios.mistakes import Mistake
 from scenarios.problem import (
     MAX_HORIZON,
@@ -24,29 +26,52 @@ from scenarios.railway.links import link_lags
 from scenarios.railway.network import Network
 from scenarios.railway.obstacles import Obstacles
 from scenarios.railway.positions import place_runs
-from scenarios.railway.recovery import recover
+from scenarios.railway.recovery import Journey, recover, ways_of
 from scenarios.railway.running import vehicle_of
 from scenarios.railway.timetable import Run, Timetable
 
 
+class Railway:
+    """A scenario with its names looked up, and its disturbances and positions applied."""
+
+    def __init__(self, scenario: Scenario, delays: Sequence[Delay] = ()) -> None:
+        self.scenario = scenario
+        self.network = network = Network(scenario)
+        self.timetable = timetable = Timetable(scenario, network)
+        self.delays = respelled_rows(delays, network, timetable)
+        disturb_runs(scenario, network, timetable, self.delays)
+        place_runs(scenario, network, timetable)
+        self.periods = periods(scenario, network, timetable)
+        self.runs = [run for run in timetable.runs if _is_to_come(run, timetable.now)]
+        self.touching = tuple(network.touching())
+        self.text = msgspec.json.encode(scenario).decode()
+
+    @cached_property
+    def divisions(self) -> tuple[NamedAreas, ...]:
+        """Of the sections alone."""
+        return named_divisions(self.scenario, self.network, self.touching)
+
+
 def compile_scenario(scenario: Scenario, delays: Sequence[Delay] = ()) -> Problem:
     """Raises `Mistake` for what the format's types cannot rule out."""
-    network = Network(scenario)
-    timetable = Timetable(scenario, network)
-    delays = respelled_rows(delays, network, timetable)
-    disturb_runs(scenario, network, timetable, delays)
-    place_runs(scenario, network, timetable)
-    closed = periods(scenario, network, timetable)
-    obstacles = Obstacles(network.sections, closed)
+    railway = Railway(scenario, delays)
+    obstacles, now = Obstacles(railway.network.sections, railway.periods), railway.timetable.now
+    journeys = ((run, recover(ways_of(run, obstacles, now), obstacles)) for run in railway.runs)
+    return assemble(railway, journeys, obstacles)
 
-    runs = [run for run in timetable.runs if _is_to_come(run, timetable.now)]
-    assembly, services = Assembly(), []
-    for run in runs:
-        journeys = recover(run, obstacles, timetable.now)
+
+def assemble(
+    railway: Railway, trains: Iterable[tuple[Run, list[Journey]]], obstacles: Obstacles
+) -> Problem:
+    """The problem in which each train may take any of its journeys."""
+    scenario, network, timetable = railway.scenario, railway.network, railway.timetable
+    assembly, services, runs = Assembly(), [], []
+    for run, journeys in trains:
         assembly.add_train([journey.steps for journey in journeys])
         overdue = run.position is None and run.departure(0) + run.delay < timetable.now
         vehicle = vehicle_of(run.passages[0].kind)
         services.append(Service(run.kind, run.train.priority, journeys[0].rank, overdue, vehicle))
+        runs.append(run)
     stand_ins = obstacles.trains()
     for _, steps in stand_ins:
         assembly.add_train([steps])
@@ -54,7 +79,6 @@ def compile_scenario(scenario: Scenario, delays: Sequence[Delay] = ()) -> Proble
     number_of = {run: number for number, run in enumerate(runs)}
     lags = link_lags(scenario, network, timetable, assembly, number_of)
     calls, call_of = _calls(runs, assembly)
-    touching = network.touching()
     problem = Problem(
         *assembly.tables(),
         costs=delay_costs(scenario, runs, assembly),
@@ -69,20 +93,22 @@ def compile_scenario(scenario: Scenario, delays: Sequence[Delay] = ()) -> Proble
         description=Description(
             name=scenario.name or "",
             sections=tuple(network.sections),
-            joins=tuple(touching),
+            joins=railway.touching,
             services=tuple(services),
             calls=tuple(calls),
             section=column([step.section for step in assembly.steps]),
             call=column(call_of),
             link_kinds=tuple(lag.kind for lag in lags),
-            periods=tuple(closed),
+            periods=tuple(obstacles.periods),
             lead_time=lead_time(scenario.signalling),
-            divisions=named_divisions(scenario, network, touching, obstacles.section_of),
-            delays=tuple(delays),
+            divisions=tuple(
+                replace(each, owner=each.owner[obstacles.section_of]) for each in railway.divisions
+            ),
+            delays=tuple(railway.delays),
             speed_limit=column([step.speed_limit for step in assembly.steps]),
             setup_given=column([step.setup_given for step in assembly.steps]),
             setup_margin=setup_margin(scenario.signalling),
-            scenario=msgspec.json.encode(scenario).decode(),
+            scenario=railway.text,
         ),
     )
     if problem.operation_count > MAX_OPERATIONS:

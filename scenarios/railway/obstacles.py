@@ -13,6 +13,7 @@ Span = tuple[int, int | None]
 
 class Obstacles:
     def __init__(self, sections: Sequence[Section], periods: Sequence[Period]) -> None:
+        self.periods = periods
         self.resource_names = [section.name for section in sections]
         self.section_of = list(range(len(sections)))
         """For a permit, the section that it opens."""

@@ -4,8 +4,10 @@ Whether a closure or a restriction touches a train is judged by its run with no 
 the time that it loses to them is primary delay.
 """
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import partial
 
 from scenarios.description import NOWHERE
 from scenarios.railway.journeys import ENTRY, Passage, Restriction, Step, Visit, times_alone
@@ -28,16 +30,25 @@ class Journey:
     slowed: frozenset[Restriction]
 
 
-def recover(run: Run, obstacles: Obstacles, now: int) -> list[Journey]:
+Way = Callable[[frozenset[Restriction]], list[Step]]
+"""A train's steps along one route, if it slows down for these restrictions."""
+
+
+def ways_of(run: Run, obstacles: Obstacles, now: int) -> dict[int, Way]:
+    """By the rank of their routes."""
+    return {
+        rank: partial(_steps, run, passage, obstacles, now)
+        for rank, passage in enumerate(run.passages)
+        if run.position is None or run.position in passage.route.sections
+    }
+
+
+def recover(ways: Mapping[int, Way], obstacles: Obstacles) -> list[Journey]:
     """The open routes by rank; failing any, those that reopen, soonest first; else the shut ones.
 
     Each is followed by itself at the speeds of later restrictions, in case the train is held up.
     """
-    routes = [
-        _settled(run, rank, obstacles, now, frozenset())
-        for rank, passage in enumerate(run.passages)
-        if run.position is None or run.position in passage.route.sections
-    ]
+    routes = [_settled(way, rank, obstacles, frozenset()) for rank, way in ways.items()]
     best = min(journey.state for journey in routes)
     routes = [journey for journey in routes if journey.state is best]
     if best is State.REOPENS:
@@ -46,7 +57,7 @@ def recover(run: Run, obstacles: Obstacles, now: int) -> list[Journey]:
     for journey in routes:
         journeys.append(journey)
         if later := _later_restrictions(journey.steps, obstacles):
-            slower = _settled(run, journey.rank, obstacles, now, journey.slowed | later)
+            slower = _settled(ways[journey.rank], journey.rank, obstacles, journey.slowed | later)
             journeys += [] if slower.state is State.SHUT else [slower]
     return journeys
 
@@ -63,17 +74,14 @@ def _later_restrictions(steps: list[Step], obstacles: Obstacles) -> set[Restrict
     }
 
 
-def _settled(
-    run: Run, rank: int, obstacles: Obstacles, now: int, slowed: frozenset[Restriction]
-) -> Journey:
+def _settled(way: Way, rank: int, obstacles: Obstacles, slowed: frozenset[Restriction]) -> Journey:
     """Slow down and wait, obstacle by obstacle, until none is in the way."""
-    passage = run.passages[rank]
-    state, steps = State.OPEN, _steps(run, passage, obstacles, slowed, now)
+    state, steps = State.OPEN, way(slowed)
     while (clash := _first_clash(steps, obstacles)) is not None:
         index, resource, reopening = clash
         if restriction := obstacles.restriction_of.get(resource):
             slowed |= {restriction}
-            state, steps = State.OPEN, _steps(run, passage, obstacles, slowed, now)
+            state, steps = State.OPEN, way(slowed)
         elif reopening is None or steps[index].fixed:
             # Without permits, so that the search can blame nothing but the closure.
             return Journey(rank, State.SHUT, _without_permits(steps, obstacles), slowed)
@@ -102,20 +110,27 @@ def _first_clash(steps: list[Step], obstacles: Obstacles) -> tuple[int, int, int
 
 
 def _steps(
-    run: Run, passage: Passage, obstacles: Obstacles, slowed: frozenset[Restriction], now: int
+    run: Run, passage: Passage, obstacles: Obstacles, now: int, slowed: frozenset[Restriction]
 ) -> list[Step]:
-    visits = [
+    steps = passage.steps(visits_of(run), obstacles.restrictions, slowed)
+    if run.position is not None:
+        return [ENTRY, *_from_position(run, passage, steps, now)]
+    return [ENTRY, *from_first_stop(run, steps, now)]
+
+
+def visits_of(run: Run) -> list[Visit]:
+    return [
         Visit(call.dwell + run.extra_dwell.get(index, 0), run.departure(index) if call.waits else 0)
         for index, call in enumerate(run.pattern)
     ]
-    steps = passage.steps(visits, obstacles.restrictions, slowed)
-    if run.position is not None:
-        return [ENTRY, *_from_position(run, passage, steps, now)]
-    # It appears at its first stop in time for its dwell, and may wait off the network until then.
+
+
+def from_first_stop(run: Run, steps: list[Step], now: int) -> list[Step]:
+    """It appears there in time for its dwell, and may wait off the network until then."""
     ready = run.departure(0) + run.delay
     appears = max(now, ready - run.pattern[0].dwell)
     dwell = max(0, ready - appears) + run.extra_dwell.get(0, 0)
-    return [ENTRY, steps[0]._replace(earliest=appears, duration=dwell), *steps[1:]]
+    return [steps[0]._replace(earliest=appears, duration=dwell), *steps[1:]]
 
 
 def _from_position(run: Run, passage: Passage, steps: list[Step], now: int) -> list[Step]:

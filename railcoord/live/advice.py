@@ -1,0 +1,150 @@
+"""The decisions in a plan that are still open: orders, platforms, routes and holds."""
+
+import hashlib
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from railcoord.live import sentences
+from railcoord.live.views import Advice
+from railcoord.reporting.advice import Adviser
+from railcoord.reporting.analysis import Analysis
+from railcoord.reporting.holds import Hold as HeldTrain
+from railcoord.reporting.running import Claim
+from railcoord.reporting.waits import Cause, Wait
+from railcoord.reporting.words import duration, plain
+from scenarios.description import NOWHERE
+from scenarios.live.events import Decision, Hold, Order, Platform, Route
+from scenarios.live.situation import Situation
+from scenarios.railway.clock import format_clock
+from scenarios.railway.compiler import Railway
+
+_HOLDS = (Cause.CONNECTION, Cause.CREW, Cause.MEETING, Cause.TURN, Cause.CLOSURE)
+
+
+class Due(NamedTuple):
+    time: int
+    advice: Advice
+
+
+def open_decisions(railway: Railway, situation: Situation, found: Analysis) -> list[Due]:
+    finder = _Finder(railway, situation, found)
+    unique = {
+        each.advice.id: each for each in (*finder.routes(), *finder.holds(), *finder.orders())
+    }
+    return sorted(unique.values(), key=lambda each: (each.time, each.advice.id))
+
+
+class _Finder:
+    def __init__(self, railway: Railway, situation: Situation, found: Analysis) -> None:
+        self._railway, self._situation, self._found = railway, situation, found
+        self._running = running = found.running
+        self._names, self._sections = running.problem.train_names, railway.network.sections
+        self._adviser = Adviser(running, found.due)
+        self._locked = {lock.decision for lock in situation.locks}
+        self._present = [
+            running.steps(train).start + len(situation.trains[self._names[train]].past)
+            for train in range(running.train_count)
+        ]
+        """Each train's last step that has begun."""
+
+    def orders(self) -> Iterator[Due]:
+        """Where one train waits for another, or two have changed places against the timetable."""
+        running, due = self._running, self._found.due
+        claims: list[dict[int, Claim]] = [{} for _ in range(running.train_count)]
+        for claim in running.claims:
+            if claim.train < running.train_count and claim.resource < running.section_count:
+                claims[claim.train][claim.resource] = claim
+        contests: dict[tuple[int, int, int], Wait | None] = {}
+        for section, queue in running.queues.items():
+            for one, other in pairwise(queue):
+                are_trains = max(one.train, other.train) < running.train_count
+                if are_trains and one.train != other.train and due[one.first] > due[other.first]:
+                    contests[one.train, other.train, section] = None
+        for wait in sorted(self._found.waits, key=lambda wait: wait.seconds):
+            if wait.cause is Cause.TRAIN:
+                contests[wait.other, wait.train, wait.section] = wait
+
+        decided: dict[tuple[int, int, int], Wait | None] = {}
+        for (first, second, section), wait in contests.items():
+            if (step := self._where_decided(claims[first], claims[second], section)) is not None:
+                rivals = filter(None, (wait, decided.get((first, second, step))))
+                decided[first, second, step] = max(rivals, key=lambda it: it.seconds, default=None)
+        for (first, second, step), wait in decided.items():
+            if step > self._present[first]:
+                yield self._order(first, second, step, wait)
+
+    def _where_decided(
+        self, first: dict[int, Claim], second: dict[int, Claim], section: int
+    ) -> int | None:
+        """The leader's step into the stretch that both use in this order, without a way round."""
+        running = self._running
+        if section not in first:
+            return None
+        steps, found = running.steps(first[section].train), None
+        for step in range(first[section].last, steps.start, -1):
+            here = running.section[step]
+            if here in second and here in first and first[here].start <= second[here].start:
+                found = step
+            else:
+                break
+        return found
+
+    def _order(self, first: int, second: int, step: int, wait: Wait | None) -> Due:
+        section = self._running.section[step]
+        at, names = self._sections[section].name, self._names
+        order = Order(train=names[first], before=names[second], at=at, event="enters")
+        text, time = f"{names[first]} goes into {at} before {names[second]}", self._running.time[step]
+        if wait is None:
+            text += ", against the timetable."
+        else:
+            text += f", which waits {duration(wait.seconds)} {plain(self._adviser.where(wait))}."
+        return self._due(time, text, order, first, section, f"{order.before}\n{at}")
+
+    def holds(self) -> Iterator[Due]:
+        running = self._running
+        for wait in self._found.waits:
+            section = running.section[wait.step - 1]
+            if wait.cause in _HOLDS and section != NOWHERE and wait.step > self._present[wait.train]:
+                at, name = self._sections[section].name, self._names[wait.train]
+                hold = Hold(train=name, at=at, until=format_clock(wait.end))
+                text = plain(self._adviser.hold(HeldTrain((wait,))).words)
+                time = max(wait.start, self._situation.now)
+                yield self._due(time, text, hold, wait.train, section, hold.until + at)
+
+    def routes(self) -> Iterator[Due]:
+        """Each stretch that is off the train's default route, and not yet begun."""
+        running, runs = self._running, {run.name: run for run in self._railway.runs}
+        for train in range(running.train_count):
+            name, steps = self._names[train], running.steps(train)
+            usual = {NOWHERE, *runs[name].passages[0].route.sections}
+            for is_usual, group in groupby(steps, lambda step: running.section[step] in usual):
+                if is_usual or (detour := list(group))[0] <= self._present[train]:
+                    continue
+                sections = list(dict.fromkeys(running.section[step] for step in detour))
+                via = tuple(self._sections[each].name for each in sections)
+                decision: Decision
+                if len(via) == 1 and (here := self._sections[sections[0]]).platform:
+                    decision = Platform(train=name, at=via[0])
+                    text = f"Send {name} to platform {here.platform} at {here.place}."
+                else:
+                    decision = Route(train=name, via=via)
+                    places = sentences.whole_places(sections, self._sections)
+                    text = f"Send {name} over {sentences.names(places)}."
+                time = running.time[detour[0]]
+                yield self._due(time, text, decision, train, sections[0], "\n".join(via))
+
+    def _due(
+        self, time: int, text: str, decision: Decision, train: int, section: int, mark: str
+    ) -> Due:
+        identity = "\n".join((type(decision).__name__, decision.train, mark))
+        advice = Advice(
+            id=hashlib.sha256(identity.encode(errors="replace")).hexdigest()[:16],
+            due=format_clock(time),
+            text=text,
+            decision=decision,
+            locked=decision in self._locked,
+            train=train,
+            section=section,
+        )
+        return Due(time, advice)

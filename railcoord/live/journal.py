@@ -1,0 +1,163 @@
+"""What has come in: each event is tried, stored, and then waits for a plan."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+
+import msgspec
+
+from railcoord.live import sentences
+from railcoord.live.resolving import Pending, replayed
+from railcoord.live.store import Checkpoint, Row, Store
+from railcoord.live.views import Logged, Receipt
+from scenarios.live import events
+from scenarios.live.bulletins import TripUpdates
+from scenarios.live.events import Decision, Entry, Event, Refusal
+from scenarios.live.names import mistakes_refused, time_of
+from scenarios.live.news import News, with_news
+from scenarios.live.situation import Situation
+from scenarios.railway.clock import format_clock
+from scenarios.railway.compiler import Railway
+
+RELEASE = "release"
+MOST_PENDING = 20_000
+
+CLOCK_ERROR = 300
+"""Where a clock runs, an event may be so many seconds ahead of it."""
+
+_ENTRIES: msgspec.json.Decoder[News | Decision] = msgspec.json.Decoder(News | Decision)
+
+
+class Journal:
+    """Not for two threads at once."""
+
+    def __init__(self, railway: Railway, store: Store, first: Situation) -> None:
+        self._railway, self._store = railway, store
+        checkpoint = store.checkpoint or Checkpoint(0, first)
+        self.base = checkpoint.situation
+        """The situation of the last plan."""
+        self.clock, self.clock_runs = store.clock, False
+        self.received = next((row.number for row in store.last_rows(1)), 0)
+        self.pending = [
+            Pending(row.number, row.present, entry)
+            for row in store.rows_after(checkpoint.planned)
+            if row.kind != RELEASE and not isinstance(entry := _ENTRIES.decode(row.entry), Decision)
+        ]
+        self.front = replayed(railway, self.base, self.pending, {})
+        """With all events."""
+
+    @property
+    def present(self) -> int:
+        return max(self.clock, self.front.now)
+
+    def take(self, batch: Sequence[News]) -> list[Receipt]:
+        """Raises `OSError`, and has then taken none."""
+        front, receipts = self.front, []
+        rows: dict[str, Row] = {}
+        taken: list[tuple[Row, News]] = []
+        for news in batch:
+            present = max(self.clock, front.now)
+            key = key_of(news, present)
+            try:
+                known = rows.get(key) or self._store.find(key)
+                if known is not None and self._is_repeat(known, news, front, present):
+                    receipts.append(Receipt(outcome="duplicate", number=known.number))
+                    continue
+                self._require_room(news, len(taken))
+                front = with_news(self._railway, front, news, present)
+            except Refusal as refusal:
+                receipts.append(Receipt(outcome="refused", cause=str(refusal)))
+                continue
+            number = self.received + len(taken) + 1
+            rows[key] = _row(number, key, front.now, news, sentences.of_news(news))
+            taken.append((rows[key], news))
+            receipts.append(Receipt(outcome="accepted", number=number))
+        if taken:
+            self._store.write(tuple(row for row, _ in taken))
+        self.pending += [Pending(row.number, row.present, news) for row, news in taken]
+        self.front, self.received = front, self.received + len(taken)
+        return receipts
+
+    def _is_repeat(self, known: Row, news: News, front: Situation, present: int) -> bool:
+        if news.id is not None:
+            require_same(known, news)
+        elif news.time is None and isinstance(news, events.Closure | events.Reopening):
+            # A track can close, open and close again while the clock stands still.
+            try:
+                return with_news(self._railway, front, news, present).periods == front.periods
+            except Refusal:
+                return True
+        return True
+
+    def _require_room(self, news: News, taken: int) -> None:
+        if len(self.pending) + taken >= MOST_PENDING:
+            raise Refusal(f"{MOST_PENDING:,} events are waiting for a plan, which is the limit")
+        if self.clock_runs and news.time is not None:
+            with mistakes_refused():
+                time = time_of(news.time, "time", self.clock)
+            if time > self.clock + CLOCK_ERROR:
+                raise Refusal(f"time: {news.time} is yet to come; it is {format_clock(self.clock)}")
+
+    def move_clock(self, time: int) -> None:
+        self._store.write(facts={"clock": time})
+        self.clock = time
+
+    def adopt(
+        self, situation: Situation, planned: int, set_aside: Mapping[int, str], row: Row | None
+    ) -> None:
+        """A new plan, made for all events up to `planned`, and the decision that led to it."""
+        rows = () if row is None else (row,)
+        self._store.write(rows, set_aside, Checkpoint(planned, situation))
+        self.base, self.received = situation, self.received + len(rows)
+        self.pending = [each for each in self.pending if each.number > planned]
+        self.front = replayed(self._railway, situation, self.pending, {})
+
+    def known(self, decision: Decision) -> Row | None:
+        """The row of a decision with this id."""
+        if decision.id is None or (row := self._store.find(key_of(decision, 0))) is None:
+            return None
+        require_same(row, decision)
+        return row
+
+    def decision_row(self, decision: Decision, text: str) -> Row:
+        return _row(self.received + 1, key_of(decision, 0), self.present, decision, text)
+
+    def release_row(self, lock: int, text: str) -> Row:
+        return Row(self.received + 1, "", self.present, RELEASE, str(lock), f"Released: {text}")
+
+    def log(self, after: int, limit: int) -> list[Logged]:
+        rows = self._store.rows_after(after, limit) if after else self._store.last_rows(limit)
+        return [
+            Logged(
+                number=row.number,
+                time=format_clock(row.present),
+                kind=row.kind,
+                text=row.text,
+                entry=_shown(row),
+                set_aside=row.set_aside,
+            )
+            for row in rows
+        ]
+
+
+def key_of(entry: Entry, present: int) -> str:
+    """Without an id, an event is the same one if it says the same at the same time."""
+    if entry.id is not None:
+        return f"id {entry.id}"
+    when = getattr(entry, "time", None) or present
+    return f"{when} {hashlib.sha256(msgspec.json.encode(entry)).hexdigest()}"
+
+
+def require_same(known: Row, entry: Entry) -> None:
+    if _ENTRIES.decode(known.entry) != entry:
+        raise Refusal(f"id: {entry.id} is taken by entry {known.number}, which says otherwise")
+
+
+def _row(number: int, key: str, present: int, entry: Entry, text: str) -> Row:
+    kind = str(entry.__struct_config__.tag)
+    return Row(number, key, present, kind, msgspec.json.encode(entry).decode(), text)
+
+
+def _shown(row: Row) -> Event | Decision | None:
+    if row.kind == RELEASE or isinstance(entry := _ENTRIES.decode(row.entry), TripUpdates):
+        return None
+    return entry

@@ -1,0 +1,139 @@
+"""Keeps the plan current: a thread that plans for whatever has come in since the last plan."""
+
+import dataclasses
+import threading
+from collections import deque
+from collections.abc import Callable, Mapping
+from time import sleep
+
+from cluster.errors import describe
+from railcoord.live.journal import Journal
+from railcoord.live.planned import Planned
+from railcoord.live.planning import NoPlanError, Planning
+from railcoord.live.resolving import resolve
+from railcoord.live.store import Row
+
+BURST_PAUSE, LONGEST_BURST = 0.02, 10
+"""A solve waits until no event has come for so many seconds, but at most so many times."""
+
+REFRESH = 600
+"""Where a clock runs, a plan is made again after so many of its seconds."""
+
+MOST_PATIENCE = 8
+"""While no plan is found, the time limit doubles up to this factor."""
+
+RETRY_PAUSE = 2.0
+NOTICES_KEPT, NOTICE_SECONDS = 5, 900
+
+
+class Replanner:
+    """`guard` covers the journal and what is shown. `turn` is held for a whole solve, and first."""
+
+    def __init__(self, planning: Planning, journal: Journal) -> None:
+        self.planning, self.journal = planning, journal
+        self.guard, self.turn = threading.Condition(), threading.Lock()
+        self.revision = self.plans = self.solves = 1
+        self.trouble: str | None = None
+        self.notices: deque[tuple[int, str]] = deque(maxlen=NOTICES_KEPT)
+        self.listeners: list[Callable[[], None]] = []
+        self._closed, self._patience, self._may_retry = False, 1, False
+        self.planned = self._first_plan()
+        self.tried = journal.pending[0].number - 1 if journal.pending else journal.received
+        """The last entry that has been planned for."""
+        journal.adopt(self.planned.situation, self.tried, {}, None)
+        if self._is_behind():
+            self.catch_up()
+        self._thread = threading.Thread(target=self._work, name="replanner", daemon=True)
+        self._thread.start()
+
+    def _first_plan(self) -> Planned:
+        """There is no last good one yet, and no event is waiting for it."""
+        patient = dataclasses.replace(self.planning, time_limit=self.planning.time_limit * MOST_PATIENCE)
+        try:
+            return self.planning.plan(self.journal.base, lambda: False)
+        except NoPlanError as error:
+            if error.infeasible:
+                raise
+        return patient.plan(self.journal.base, lambda: True)
+
+    def close(self) -> None:
+        with self.guard:
+            self._closed = True
+            self.guard.notify_all()
+        self._thread.join()
+        with self.turn:
+            pass  # a decision's solve has ended too
+
+    def announce(self) -> None:
+        """With `guard` held."""
+        self.revision += 1
+        self.guard.notify_all()
+        for listener in list(self.listeners):
+            listener()
+
+    def catch_up(self) -> None:
+        """With `turn` held. The last good plan stays, whatever goes wrong."""
+        journal = self.journal
+        with self.guard:
+            base, pending, number = journal.base, tuple(journal.pending), journal.received
+            present = journal.clock
+        limit = self.planning.time_limit * self._patience
+        planning = dataclasses.replace(self.planning, time_limit=limit)
+
+        def is_overtaken() -> bool:
+            return self._closed or journal.received > number or self._patience > 1
+
+        try:
+            planned, set_aside = resolve(planning, base, pending, present, is_overtaken)
+            self.publish(planned, number, set_aside)
+        except Exception as error:
+            timed_out = isinstance(error, NoPlanError) and not error.infeasible
+            self._may_retry = isinstance(error, OSError) or (timed_out and self._patience < MOST_PATIENCE)
+            self._patience = min(MOST_PATIENCE, self._patience * (1 + timed_out))
+            with self.guard:
+                self.trouble = str(error) if isinstance(error, NoPlanError) else describe(error)
+                self.tried, self.solves = number, self.solves + 1
+                self.announce()
+
+    def publish(
+        self,
+        planned: Planned,
+        number: int,
+        set_aside: Mapping[int, str],
+        row: Row | None = None,
+    ) -> None:
+        """The plan has all entries up to `number`. It is on disk before anybody sees it."""
+        _ = planned.advice
+        with self.guard:
+            self.journal.adopt(planned.situation, number, set_aside, row)
+            now, waiting = planned.situation.now, self.journal.pending
+            for each, cause in set_aside.items():
+                self.notices.append((now + NOTICE_SECONDS, f"Entry {each} is set aside: {cause}."))
+            self.planned, self.trouble = planned, None
+            self.tried = waiting[0].number - 1 if waiting else self.journal.received
+            self.plans, self.solves = self.plans + 1, self.solves + 1
+            self._patience, self._may_retry = 1, False
+            self.announce()
+
+    def _is_behind(self) -> bool:
+        is_old = self.trouble is None and self.journal.clock >= self.journal.base.now + REFRESH
+        return self.journal.received > self.tried or is_old
+
+    def _work(self) -> None:
+        while True:
+            with self.guard:
+                pause = RETRY_PAUSE if self._may_retry else None
+                self.guard.wait_for(lambda: self._closed or self._is_behind(), pause)
+            self._let_burst_end()
+            with self.turn:
+                if self._closed:
+                    return
+                if self._is_behind() or self._may_retry:
+                    self.catch_up()
+
+    def _let_burst_end(self) -> None:
+        for _ in range(LONGEST_BURST):
+            received = self.journal.received
+            sleep(BURST_PAUSE)
+            if self.journal.received == received:
+                return

@@ -1,0 +1,86 @@
+"""A plan for the latest events, even where a lock or a false report stands in its way."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from railcoord.live.planned import Planned
+from railcoord.live.planning import NoPlanError, Planning
+from scenarios.live import events
+from scenarios.live.bulletins import TripUpdates
+from scenarios.live.events import Refusal
+from scenarios.live.locks import is_carried_out, overtaken
+from scenarios.live.news import News, with_news
+from scenarios.live.situation import Lock, Situation
+from scenarios.railway.compiler import Railway
+
+
+class Pending(NamedTuple):
+    """An event that is stored, and in no plan yet."""
+
+    number: int
+    present: int
+    news: News
+
+
+def replayed(
+    railway: Railway, situation: Situation, pending: Sequence[Pending], set_aside: dict[int, str]
+) -> Situation:
+    """An event that fitted the plan of its time may not fit a newer one, and is then set aside."""
+    for each in pending:
+        if each.number not in set_aside:
+            try:
+                situation = with_news(railway, situation, each.news, each.present)
+            except Refusal as refusal:
+                set_aside[each.number] = str(refusal)
+    return situation
+
+
+def resolve(
+    planning: Planning,
+    base: Situation,
+    pending: Sequence[Pending],
+    present: int,
+    is_overtaken: Callable[[], bool],
+) -> tuple[Planned, dict[int, str]]:
+    """Also says which entries of the log were set aside, and why. Raises `NoPlanError`."""
+    railway, set_aside = planning.railway, dict[int, str]()
+    while True:
+        situation = replayed(railway, base, pending, set_aside)
+        situation = with_news(railway, situation, events.Tick(), present)
+        situation = _with_open_locks(railway, situation, set_aside)
+        try:
+            return planning.plan(situation, is_overtaken), set_aside
+        except NoPlanError as error:
+            stuck = set(error.deadlock.trains) if error.deadlock else set()
+            if (culprit := _suspect(situation.locks, pending, stuck, set_aside)) is None:
+                raise
+            set_aside[culprit] = f"with it, {error}"
+
+
+def _with_open_locks(railway: Railway, situation: Situation, set_aside: dict[int, str]) -> Situation:
+    locks = []
+    for lock in situation.locks:
+        if cause := overtaken(railway, situation, lock.decision):
+            set_aside[lock.number] = cause
+        if lock.number not in set_aside and not is_carried_out(railway, situation, lock.decision):
+            locks.append(lock)
+    return replace(situation, locks=tuple(locks))
+
+
+def _suspect(
+    locks: Sequence[Lock], pending: Sequence[Pending], stuck: set[str], set_aside: dict[int, str]
+) -> int | None:
+    """A fact outranks a decision, and of either kind the newest goes first."""
+    for lock in reversed(locks):
+        decision = lock.decision
+        other = decision.before if isinstance(decision, events.Order) else decision.train
+        if {decision.train, other} <= stuck:
+            return lock.number
+    reports = (events.Position, events.Forecast, TripUpdates)
+    open_reports = [
+        each for each in pending if each.number not in set_aside and isinstance(each.news, reports)
+    ]
+    named = [each for each in open_reports if getattr(each.news, "train", None) in stuck]
+    return (named or open_reports)[-1].number if stuck and open_reports else None

@@ -1,0 +1,62 @@
+"""What the names and clock times in an event or a decision stand for."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from scenarios.description import LONGEST_WAIT
+from scenarios.live.events import Refusal
+from scenarios.live.situation import Progress, Situation
+from scenarios.mistakes import Mistake, show
+from scenarios.railway.clock import parse_clock
+from scenarios.railway.compiler import Railway
+from scenarios.railway.days import after
+from scenarios.railway.network import Location, Part
+from scenarios.railway.timetable import Run
+
+
+@contextmanager
+def mistakes_refused() -> Iterator[None]:
+    try:
+        yield
+    except Mistake as mistake:
+        raise Refusal(str(mistake)) from None
+
+
+def run_named(railway: Railway, name: str, key: str = "train") -> Run:
+    run, *others = railway.timetable.trains.find(name, (key,))
+    if others:
+        raise Mistake((key,), f"{show(name)} runs more than once; name one run, as {show(run.name)}")
+    return run
+
+
+def progress_of(situation: Situation, run: Run) -> Progress:
+    """Of a train that runs or has run."""
+    if (train := situation.trains.get(run.name)) is None and not run.cancelled:
+        raise Refusal(f"train {run.name} had finished before the scenario begins")
+    if train is None or train.is_withdrawn:
+        raise Refusal(f"train {run.name} is cancelled")
+    return train
+
+
+def unfinished(situation: Situation, run: Run) -> Progress:
+    if (train := progress_of(situation, run)).has_finished:
+        raise Refusal(f"train {run.name} has finished")
+    return train
+
+
+def is_station(part: Part) -> bool:
+    return isinstance(part.whole, Location) and part.whole.is_station
+
+
+def call_at(railway: Railway, run: Run, train: Progress, name: str) -> int:
+    """Where the train calls there more than once, the next time."""
+    calls = run.calls_at(railway.network.location(name, ("at",)), ("at",))
+    to_come = {move.call for move in (*train.past[-1:], *train.ahead)}
+    return next((call for call in calls if call in to_come), calls[-1])
+
+
+def time_of(text: str, key: str, now: int) -> int:
+    """0:10 after 23:50 is on the next day."""
+    if (time := after(parse_clock(text, (key,)), now)) > now + LONGEST_WAIT:
+        raise Mistake((key,), f"{text} is more than {LONGEST_WAIT // 86400} days ahead")
+    return time

@@ -1,0 +1,98 @@
+"""Closures and slowdowns: their events, and how they are planned around the trains inside."""
+
+import dataclasses
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from scenarios.description import NOWHERE, Period
+from scenarios.live.events import Closure, Refusal, Reopening, Slowdown
+from scenarios.live.names import time_of
+from scenarios.live.presuming import recent_moves
+from scenarios.live.situation import Situation
+from scenarios.railway.clock import format_clock
+from scenarios.railway.compiler import Railway
+
+MOST_PERIODS = 200
+
+ASSUMED_LENGTH = 2 * 3600
+ASSUMED_STEP = 1800
+"""A closure without an end is planned to last that much longer, up to the next such step."""
+
+
+def with_period(railway: Railway, situation: Situation, event: Closure) -> Situation:
+    now, sections = situation.now, railway.network.sections_of(event.sections, ("sections",))
+    start = now if event.start is None else max(now, time_of(event.start, "from", now))
+    end = None if event.end is None else time_of(event.end, "until", start)
+    if end is not None and end <= start:
+        raise Refusal(f"until: {event.end} is not after {format_clock(start)}, when it begins")
+    period = Period(sections, start, end, event.speed if isinstance(event, Slowdown) else None)
+    if any(dataclasses.replace(each, start=max(now, each.start)) == period for each in situation.periods):
+        return situation
+    if len(situation.periods) >= MOST_PERIODS:
+        raise Refusal(f"{MOST_PERIODS} closures and slowdowns are in force, which is the limit")
+    return replace(situation, periods=(*situation.periods, period))
+
+
+def with_reopening(railway: Railway, situation: Situation, event: Reopening) -> Situation:
+    """Those that have begun come before those announced, and closures before slowdowns."""
+    opened = set(railway.network.sections_of(event.sections, ("sections",)))
+
+    def rank(period: Period) -> tuple[bool, bool]:
+        return period.start > situation.now, period.speed is not None
+
+    ranks = [rank(each) for each in situation.periods if opened & set(each.sections)]
+    if not ranks:
+        raise Refusal(f"there is no closure or slowdown on {', '.join(event.sections[:5])}")
+    periods = (
+        _without(each, opened) if rank(each) == min(ranks) else each for each in situation.periods
+    )
+    return replace(situation, periods=tuple(each for each in periods if each.sections))
+
+
+def _without(period: Period, sections: set[int]) -> Period:
+    rest = tuple(each for each in period.sections if each not in sections)
+    return dataclasses.replace(period, sections=rest)
+
+
+def assumed_end(period: Period, now: int) -> int:
+    """Trains that have no other way then wait, where the rest would otherwise get no plan."""
+    if period.end is not None:
+        return period.end
+    return -(-(max(now, period.start) + ASSUMED_LENGTH) // ASSUMED_STEP) * ASSUMED_STEP
+
+
+class Closed(NamedTuple):
+    periods: list[Period]
+    barred: dict[int, int]
+    """Closed sections that a train has yet to leave, and until when no other may enter them."""
+
+
+def closed_sections(railway: Railway, situation: Situation, cautious: bool) -> Closed:
+    """`cautious` treats an announced closure like one that has begun, where a train is inside."""
+    periods, barred = [], {}
+    for period in situation.periods:
+        if period.speed is None:
+            period = dataclasses.replace(period, end=assumed_end(period, situation.now))
+            if cautious or period.start <= situation.now:
+                inside = _in_use(railway, situation, set(period.sections))
+                for section in inside:
+                    barred[section] = max(barred.get(section, 0), period.end or 0)
+                period = _without(period, inside)
+        periods += [period] if period.sections else []
+    return Closed(periods, barred)
+
+
+def _in_use(railway: Railway, situation: Situation, closed: set[int]) -> set[int]:
+    """What trains hold of them, or need to get to the end of a closed track."""
+    sections, used = railway.network.sections, set()
+    for train in situation.trains.values():
+        moves = [move for move, _ in recent_moves(train, situation.now)]
+        if train.section in closed:
+            place = sections[train.section].place
+            for move in train.ahead:
+                if move.section == NOWHERE or sections[move.section].place != place:
+                    break
+                moves.append(move)
+        used |= closed & {section for move in moves for section, _ in move.holds}
+    return used

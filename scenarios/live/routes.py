@@ -1,0 +1,38 @@
+"""Routes that are put together from a train's own, to lead over where it is or has to go."""
+
+from collections.abc import Collection
+from functools import lru_cache
+
+from scenarios.live.situation import Key, keys_of
+from scenarios.railway.journeys import Passage, Step
+from scenarios.railway.network import Location, Network
+
+
+def station_of(network: Network, section: int) -> Location | None:
+    if not network.sections[section].platform:
+        return None
+    return network.location(network.sections[section].place, ())
+
+
+@lru_cache(maxsize=1024)
+def over_platform(passage: Passage, station: Location, platform: int) -> Passage:
+    if platform in passage.route.sections or set(station.sections).isdisjoint(
+        passage.route.sections
+    ):
+        return passage
+    return passage.moved(dict.fromkeys(station.sections, platform))
+
+
+def spliced(steps: list[Step], other: list[Step], wanted: Collection[Key]) -> list[Step]:
+    """`steps`, but along `other` for as long as it takes to pass the wanted ones of those."""
+    own = {key: at for at, key in enumerate(keys_of(steps))}
+    keys = keys_of(other)
+    if not (missing := [at for at, key in enumerate(keys) if key in wanted and key not in own]):
+        return steps
+    # Two routes are one again where their times agree too. At the latest, that is at the exit.
+    common = [
+        (at, own[key]) for at, key in enumerate(keys) if key in own and steps[own[key]] == other[at]
+    ]
+    fork, own_fork = max((each for each in common if each[0] < missing[0]), default=(-1, -1))
+    join, own_join = min(each for each in common if each[0] > missing[-1])
+    return [*steps[: own_fork + 1], *other[fork + 1 : join], *steps[own_join:]]

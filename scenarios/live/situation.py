@@ -1,0 +1,97 @@
+"""All that is known at one moment. Nothing in it is changed in place, so a copy costs little."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import msgspec
+
+from scenarios.description import NOWHERE, Period
+from scenarios.live.events import Decision
+from scenarios.railway.journeys import Hold, Step
+
+Key = tuple[int, int, int]
+"""A leg, a section and a call. It names a train's step in every plan and on every route."""
+
+
+class Move(NamedTuple):
+    """A step with its start."""
+
+    time: int
+    order: int
+    """Its place in the plan that it came from, which orders the moves of one second."""
+    leg: int
+    """The last call that the train has reached, this one included."""
+    section: int
+    call: int
+    duration: int
+    holds: tuple[Hold, ...]
+
+    @property
+    def key(self) -> Key:
+        return self.leg, self.section, self.call
+
+
+class Progress(msgspec.Struct, frozen=True, omit_defaults=True):
+    """Of one train. Calls are counted within the train."""
+
+    past: tuple[Move, ...] = ()
+    ahead: tuple[Move, ...] = ()
+    """As last planned."""
+    reported: int = 0
+    """So many of `past` are vouched for by a report. The rest are presumed from the plan."""
+    reported_at: int = 0
+    held_until: int = 0
+    """It makes no further move before then."""
+    dwells: dict[int, int] = {}
+    """Added to the least dwell."""
+    arrivals: dict[int, int] = {}
+    departures: dict[int, int] = {}
+    """It arrives and departs no sooner."""
+    cancelled: bool = False
+    last_call: int | None = None
+    """Where it ends, if it was under way when it was cancelled."""
+
+    @property
+    def section(self) -> int:
+        return self.past[-1].section if self.past else NOWHERE
+
+    @property
+    def has_finished(self) -> bool:
+        return bool(self.past) and self.section == NOWHERE
+
+    @property
+    def is_withdrawn(self) -> bool:
+        return self.cancelled and self.last_call is None
+
+    @property
+    def course(self) -> tuple[Move, ...]:
+        return self.past + self.ahead
+
+
+class Lock(NamedTuple):
+    number: int
+    decision: Decision
+    """With the scenario's own spelling of names."""
+
+
+class Situation(msgspec.Struct, frozen=True):
+    now: int
+    heard: int
+    """The latest time that an event has stated."""
+    trains: dict[str, Progress]
+    periods: tuple[Period, ...]
+    locks: tuple[Lock, ...] = ()
+
+    @property
+    def end(self) -> int:
+        ends = (train.ahead[-1].time for train in self.trains.values() if train.ahead)
+        return max(self.now, max(ends, default=0))
+
+
+def keys_of(steps: Sequence[Step]) -> list[Key]:
+    """The steps begin at the train's first stop."""
+    keys, leg = [], 0
+    for step in steps:
+        leg = max(leg, step.call)
+        keys.append((leg, step.section, step.call))
+    return keys
