@@ -61,9 +61,9 @@ class _Finder:
                 are_trains = max(one.train, other.train) < running.train_count
                 if are_trains and one.train != other.train and due[one.first] > due[other.first]:
                     contests[one.train, other.train, section] = None
-        for wait in sorted(self._found.waits, key=lambda wait: wait.seconds):
-            if wait.cause is Cause.TRAIN:
-                contests[wait.other, wait.train, wait.section] = wait
+        for each in sorted(self._found.waits, key=lambda wait: wait.seconds):
+            if each.cause is Cause.TRAIN:
+                contests[each.other, each.train, each.section] = each
 
         decided: dict[tuple[int, int, int], Wait | None] = {}
         for (first, second, section), wait in contests.items():
@@ -94,7 +94,10 @@ class _Finder:
         section = self._running.section[step]
         at, names = self._sections[section].name, self._names
         order = Order(train=names[first], before=names[second], at=at, event="enters")
-        text, time = f"{names[first]} goes into {at} before {names[second]}", self._running.time[step]
+        text, time = (
+            f"{names[first]} goes into {at} before {names[second]}",
+            self._running.time[step],
+        )
         if wait is None:
             text += ", against the timetable."
         else:
@@ -105,7 +108,11 @@ class _Finder:
         running = self._running
         for wait in self._found.waits:
             section = running.section[wait.step - 1]
-            if wait.cause in _HOLDS and section != NOWHERE and wait.step > self._present[wait.train]:
+            if (
+                wait.cause in _HOLDS
+                and section != NOWHERE
+                and wait.step > self._present[wait.train]
+            ):
                 at, name = self._sections[section].name, self._names[wait.train]
                 hold = Hold(train=name, at=at, until=format_clock(wait.end))
                 text = plain(self._adviser.hold(HeldTrain((wait,))).words)
@@ -118,8 +125,9 @@ class _Finder:
         for train in range(running.train_count):
             name, steps = self._names[train], running.steps(train)
             usual = {NOWHERE, *runs[name].passages[0].route.sections}
-            for is_usual, group in groupby(steps, lambda step: running.section[step] in usual):
-                if is_usual or (detour := list(group))[0] <= self._present[train]:
+            off_route = {step for step in steps if running.section[step] not in usual}
+            for is_off, group in groupby(steps, off_route.__contains__):
+                if not is_off or (detour := list(group))[0] <= self._present[train]:
                     continue
                 sections = list(dict.fromkeys(running.section[step] for step in detour))
                 via = tuple(self._sections[each].name for each in sections)

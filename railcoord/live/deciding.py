@@ -70,7 +70,9 @@ def _decide(
         if lock.decision == decision:
             return cost_of(text, before, before, lock.number)
         if _contradicts(before, lock.decision, decision):
-            raise Refusal(f"it contradicts lock {lock.number}: {sentences.of_decision(lock.decision)}")
+            raise Refusal(
+                f"it contradicts lock {lock.number}: {sentences.of_decision(lock.decision)}"
+            )
     planned = _plan_under(replanner, before, [*locks, Lock(_TO_BE_NUMBERED, decision)])
     _require_followed(planned, [*(lock.decision for lock in locks), decision])
     if not confirmed:

@@ -95,6 +95,8 @@ def _open(
     stack.callback(crew.close)
     report(Progress(Stage.READING))
     title, objective = scenario.name or Path(source).stem, objective or problem.objective
-    planning = Planning(railway, title, crew, named, objective, time_limit, seed, settings.keep_routes)
+    planning = Planning(
+        railway, title, crew, named, objective, time_limit, seed, settings.keep_routes
+    )
     replanner = stack.enter_context(closing(Replanner(planning, journal)))
     return ControlRoom(replanner, scenario, script)

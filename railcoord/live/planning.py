@@ -12,8 +12,8 @@ from railcoord.live.commission import Commission
 from railcoord.live.crew import Crew
 from railcoord.live.planned import Planned
 from railcoord.live.sentences import names
-from scenarios.division import Division, divide_as_named
 from scenarios.description import NamedAreas
+from scenarios.division import Division, divide_as_named
 from scenarios.imposed.binding import Binding
 from scenarios.live.outlook import Outlook
 from scenarios.live.situation import Situation
@@ -53,7 +53,9 @@ class Planning:
         try:
             return self._plan(Outlook(self.railway, situation), began, is_overtaken)
         except NoPlanError as error:
-            announced = (each.speed is None and each.start > situation.now for each in situation.periods)
+            announced = (
+                each.speed is None and each.start > situation.now for each in situation.periods
+            )
             if not (error.infeasible and any(announced)):
                 raise
         return self._plan(Outlook(self.railway, situation, cautious=True), began, is_overtaken)

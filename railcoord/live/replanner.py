@@ -48,7 +48,9 @@ class Replanner:
 
     def _first_plan(self) -> Planned:
         """There is no last good one yet, and no event is waiting for it."""
-        patient = dataclasses.replace(self.planning, time_limit=self.planning.time_limit * MOST_PATIENCE)
+        patient = dataclasses.replace(
+            self.planning, time_limit=self.planning.time_limit * MOST_PATIENCE
+        )
         try:
             return self.planning.plan(self.journal.base, lambda: False)
         except NoPlanError as error:
@@ -88,7 +90,9 @@ class Replanner:
             self.publish(planned, number, set_aside)
         except Exception as error:
             timed_out = isinstance(error, NoPlanError) and not error.infeasible
-            self._may_retry = isinstance(error, OSError) or (timed_out and self._patience < MOST_PATIENCE)
+            self._may_retry = isinstance(error, OSError) or (
+                timed_out and self._patience < MOST_PATIENCE
+            )
             self._patience = min(MOST_PATIENCE, self._patience * (1 + timed_out))
             with self.guard:
                 self.trouble = str(error) if isinstance(error, NoPlanError) else describe(error)

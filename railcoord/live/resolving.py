@@ -59,7 +59,9 @@ def resolve(
             set_aside[culprit] = f"with it, {error}"
 
 
-def _with_open_locks(railway: Railway, situation: Situation, set_aside: dict[int, str]) -> Situation:
+def _with_open_locks(
+    railway: Railway, situation: Situation, set_aside: dict[int, str]
+) -> Situation:
     locks = []
     for lock in situation.locks:
         if cause := overtaken(railway, situation, lock.decision):

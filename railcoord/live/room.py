@@ -57,7 +57,9 @@ class ControlRoom:
             before, present = self._journal.front, self._journal.present
             [receipt] = self.submit([updates])
         if receipt.outcome != "accepted":
-            return BulletinReceipt(outcome=receipt.outcome, number=receipt.number, cause=receipt.cause)
+            return BulletinReceipt(
+                outcome=receipt.outcome, number=receipt.number, cause=receipt.cause
+            )
         before = at_its_time(self._railway, before, updates, present)
         _, causes = with_updates(self._railway, before, updates)
         return BulletinReceipt(

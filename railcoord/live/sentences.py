@@ -44,7 +44,9 @@ def of_period(period: Period, sections: Sequence[Section], now: int) -> str:
     return _of_period(whole_places(period.sections, sections), period.speed, start, end)
 
 
-def _of_period(where: Sequence[str], speed: float | None, start: str | None, end: str | None) -> str:
+def _of_period(
+    where: Sequence[str], speed: float | None, start: str | None, end: str | None
+) -> str:
     what = "Closed" if speed is None else f"At most {speed:g} km/h"
     return f"{what}{f' from {start}' * bool(start)}{f' until {end}' * bool(end)}: {names(where)}."
 

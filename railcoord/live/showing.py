@@ -51,8 +51,7 @@ def cost_of(text: str, before: Planned, after: Planned, lock: int | None) -> Cos
     changes = [
         Change(train=name, seconds=seconds)
         for name, train in after.situation.trains.items()
-        if train.ahead
-        and (seconds := _last_arrival(after, name) - _last_arrival(before, name))
+        if train.ahead and (seconds := _last_arrival(after, name) - _last_arrival(before, name))
     ]
     return Cost(
         text=text,
@@ -82,7 +81,9 @@ def names_of(railway: Railway) -> Names:
             name=run.name,
             stops=tuple(call.location.name for call in run.pattern),
             sections=tuple(
-                dict.fromkeys(sections[at].name for way in run.passages for at in way.route.sections)
+                dict.fromkeys(
+                    sections[at].name for way in run.passages for at in way.route.sections
+                )
             ),
         )
         for run in railway.runs

@@ -94,7 +94,9 @@ class Store:
             database.executescript(_TABLES)
         if (stored := self._fact("scenario")) is None:
             self.write(facts={"scenario": msgspec.json.encode(scenario)})
-        elif msgspec.json.encode(msgspec.json.decode(stored, type=Scenario)) != msgspec.json.encode(scenario):
+        elif msgspec.json.encode(msgspec.json.decode(stored, type=Scenario)) != msgspec.json.encode(
+            scenario
+        ):
             cause = "this state belongs to another scenario, or differs in --replay"
             raise InputError(f"{self._path}: {cause}; give that one, or another --state folder")
         checkpoint = self._fact("checkpoint")

@@ -5,14 +5,12 @@ from dataclasses import dataclass
 import msgspec
 
 from scenarios.description import Description
-from scenarios.railway.disturbances import disturb_runs
+from scenarios.railway.compiler import Railway
 from scenarios.railway.format import Scenario
 from scenarios.railway.journeys import Step, Visit
-from scenarios.railway.network import Network
 from scenarios.railway.obstacles import Obstacles
-from scenarios.railway.positions import place_runs
 from scenarios.railway.recovery import recover, ways_of
-from scenarios.railway.timetable import Run, Timetable
+from scenarios.railway.timetable import Run
 
 
 @dataclass(frozen=True)
@@ -27,10 +25,8 @@ class Source:
     def __init__(self, named: Description, running: tuple[str, ...]) -> None:
         self.named = named
         self.scenario = msgspec.json.decode(named.scenario, type=Scenario)
-        self.network = Network(self.scenario)
-        self.timetable = Timetable(self.scenario, self.network)
-        disturb_runs(self.scenario, self.network, self.timetable, named.delays)
-        place_runs(self.scenario, self.network, self.timetable)
+        railway = Railway(self.scenario, named.delays)
+        self.network, self.timetable = railway.network, railway.timetable
         obstacles, to_come = Obstacles(named.sections, named.periods), set(running)
         self.trains = {
             run.name: self._routed(run, obstacles)

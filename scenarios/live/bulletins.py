@@ -57,7 +57,10 @@ def _moves_at_least(train: Progress, news: TripNews, now: int) -> int:
     if news.arrival <= now:
         return at + 1
     count, needed = at, 0
-    while count > len(train.past) and needed + course[count - 1].duration < news.arrival - now + LEEWAY:
+    while (
+        count > len(train.past)
+        and needed + course[count - 1].duration < news.arrival - now + LEEWAY
+    ):
         count -= 1
         needed += course[count].duration
     return count

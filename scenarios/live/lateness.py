@@ -49,9 +49,15 @@ def with_forecast(
     departure: int | None,
 ) -> Situation:
     """What is expected later has not happened yet, whatever was presumed."""
-    train, now, correction = progress_of(situation, run), situation.now, Correction(railway, situation)
+    train, now, correction = (
+        progress_of(situation, run),
+        situation.now,
+        Correction(railway, situation),
+    )
     count = len(train.past)
-    if (at := next((at for at, move in enumerate(train.past) if move.call == call), None)) is not None:
+    if (
+        at := next((at for at, move in enumerate(train.past) if move.call == call), None)
+    ) is not None:
         if call == 0 and departure is not None and departure - run.pattern[0].dwell > now:
             count = max(0, min(1, train.reported))
         elif call > 0 and at > 0 and arrival is not None and arrival > now:

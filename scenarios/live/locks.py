@@ -25,7 +25,9 @@ def checked(railway: Railway, situation: Situation, decision: Decision) -> Decis
     if cause := overtaken(railway, situation, decision):
         raise Refusal(cause)
     if is_carried_out(railway, situation, decision):
-        raise Refusal(f"there is nothing left to decide: by {format_clock(situation.now)} it is past")
+        raise Refusal(
+            f"there is nothing left to decide: by {format_clock(situation.now)} it is past"
+        )
     if len(situation.locks) >= MOST_LOCKS:
         raise Refusal(f"{MOST_LOCKS} decisions are locked, which is the limit")
     return decision

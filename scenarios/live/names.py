@@ -25,7 +25,9 @@ def mistakes_refused() -> Iterator[None]:
 def run_named(railway: Railway, name: str, key: str = "train") -> Run:
     run, *others = railway.timetable.trains.find(name, (key,))
     if others:
-        raise Mistake((key,), f"{show(name)} runs more than once; name one run, as {show(run.name)}")
+        raise Mistake(
+            (key,), f"{show(name)} runs more than once; name one run, as {show(run.name)}"
+        )
     return run
 
 

@@ -52,7 +52,9 @@ def at_its_time(railway: Railway, situation: Situation, news: News, present: int
     time = time_of(news.time, "time", situation.now)
     if time < situation.heard:
         heard = format_clock(situation.heard)
-        raise Refusal(f"time runs backwards: {news.time} is before {heard}, which was given already")
+        raise Refusal(
+            f"time runs backwards: {news.time} is before {heard}, which was given already"
+        )
     if time > (end := max(situation.end, railway.timetable.service[1])) + AFTER_THE_END:
         raise Refusal(f"time: {news.time} is long after the last train, at {format_clock(end)}")
     is_sudden = situation.heard and time > situation.now + LONGEST_SILENCE

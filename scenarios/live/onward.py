@@ -50,7 +50,9 @@ class Onward:
         past = self._fixed_steps(owners)
         if self._train.has_finished:
             return [Journey(0, State.OPEN, [ENTRY, *past], frozenset())]
-        ways = {rank: partial(self._steps, each, past[-1:]) for rank, each in enumerate(self._passages)}
+        ways = {
+            rank: partial(self._steps, each, past[-1:]) for rank, each in enumerate(self._passages)
+        }
         return [
             dataclasses.replace(journey, steps=[ENTRY, *past[:-1], *journey.steps])
             for journey in recover(ways, self._obstacles)
@@ -98,11 +100,15 @@ class Onward:
 
         steps = along(passage)
         for via in self._via:
-            for other in sorted(self._passages, key=lambda each: -len(via & {*each.route.sections})):
+            for other in sorted(
+                self._passages, key=lambda each: -len(via & {*each.route.sections})
+            ):
                 if not (missing := via - {step.section for step in steps}):
                     break
                 detour = along(other)
-                steps = spliced(steps, detour, {key for key in keys_of(detour) if key[1] in missing})
+                steps = spliced(
+                    steps, detour, {key for key in keys_of(detour) if key[1] in missing}
+                )
         if self._train.past:
             here = self._train.past[-1].key
             for other in self._passages:

@@ -73,7 +73,10 @@ class Outlook:
     def _periods_in_order(self) -> list[tuple[int, int, int, int]]:
         """A period's end comes right after its start: whoever is later has to wait for that."""
         rows, start = [], 0
-        earliest, holds = self.problem.operations.earliest, set(self.problem.uses.operation.tolist())
+        earliest, holds = (
+            self.problem.operations.earliest,
+            set(self.problem.uses.operation.tolist()),
+        )
         for first, end in pairwise(self._first[len(self._trains) :]):
             rows.append((-1, 0, 0, first))
             for operation in range(first + 1, end):
@@ -126,7 +129,9 @@ class Outlook:
         unlike, best = {last: 0}, {}
         for operation in range(last - 1, present - 1, -1):
             following = self._successors[operation]
-            best[operation] = following[0] if len(following) == 1 else min(following, key=unlike.__getitem__)
+            best[operation] = (
+                following[0] if len(following) == 1 else min(following, key=unlike.__getitem__)
+            )
             unlike[operation] = unlike[best[operation]]
             if (move := known.get(self._keys[operation])) is None:
                 unlike[operation] += _OTHER_SECTION * bool(known)

@@ -27,7 +27,10 @@ def with_period(railway: Railway, situation: Situation, event: Closure) -> Situa
     if end is not None and end <= start:
         raise Refusal(f"until: {event.end} is not after {format_clock(start)}, when it begins")
     period = Period(sections, start, end, event.speed if isinstance(event, Slowdown) else None)
-    if any(dataclasses.replace(each, start=max(now, each.start)) == period for each in situation.periods):
+    if any(
+        dataclasses.replace(each, start=max(now, each.start)) == period
+        for each in situation.periods
+    ):
         return situation
     if len(situation.periods) >= MOST_PERIODS:
         raise Refusal(f"{MOST_PERIODS} closures and slowdowns are in force, which is the limit")
@@ -70,7 +73,7 @@ class Closed(NamedTuple):
 
 def closed_sections(railway: Railway, situation: Situation, cautious: bool) -> Closed:
     """`cautious` treats an announced closure like one that has begun, where a train is inside."""
-    periods, barred = [], {}
+    periods, barred = [], dict[int, int]()
     for period in situation.periods:
         if period.speed is None:
             period = dataclasses.replace(period, end=assumed_end(period, situation.now))

@@ -38,7 +38,9 @@ def _events(railway: Railway) -> Iterator[tuple[int, Event]]:
             yield heard, events.Delay(train=run.name, seconds=run.delay)
         for call, seconds in run.extra_dwell.items():
             if seconds:
-                delay = events.Delay(train=run.name, seconds=seconds, at=run.pattern[call].location.name)
+                delay = events.Delay(
+                    train=run.name, seconds=seconds, at=run.pattern[call].location.name
+                )
                 yield run.arrival(call) - NOTICE, delay
     for period in railway.periods:
         sections = tuple(railway.network.sections[each].name for each in period.sections)
