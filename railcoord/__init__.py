@@ -21,9 +21,12 @@ if TYPE_CHECKING:
     from railcoord.exporting import Export, export
     from railcoord.generating import Generated, generate
     from railcoord.inspection import Inspection, inspect
+    from railcoord.live.opening import NoPlanError
     from railcoord.reading import read
     from railcoord.reporting.writing import Report, report
     from railcoord.result import Progress, Result, Stage, Status
+    from railcoord.service.running import Service
+    from railcoord.service.serving import serve
     from railcoord.solving import solve
     from railcoord.verification import Verification, verify
     from scenarios.blockade.actions import CancelledRun, Shunt, Turn
@@ -56,6 +59,7 @@ __all__ = [
     "Machine",
     "Measures",
     "Milestone",
+    "NoPlanError",
     "Objective",
     "Plan",
     "Problem",
@@ -67,6 +71,7 @@ __all__ = [
     "Run",
     "RunError",
     "RunSettings",
+    "Service",
     "Shunt",
     "Stage",
     "Status",
@@ -80,6 +85,7 @@ __all__ = [
     "inspect",
     "read",
     "report",
+    "serve",
     "solve",
     "verify",
 ]
@@ -98,9 +104,12 @@ _HOMES = {
     "railcoord.exporting": ("Export", "export"),
     "railcoord.generating": ("Generated", "generate"),
     "railcoord.inspection": ("Inspection", "inspect"),
+    "railcoord.live.opening": ("NoPlanError",),
     "railcoord.reading": ("read",),
     "railcoord.reporting.writing": ("Report", "report"),
     "railcoord.result": ("Progress", "Result", "Stage", "Status"),
+    "railcoord.service.running": ("Service",),
+    "railcoord.service.serving": ("serve",),
     "railcoord.solving": ("solve",),
     "railcoord.verification": ("Verification", "verify"),
     "scenarios.blockade.actions": ("CancelledRun", "Shunt", "Turn"),

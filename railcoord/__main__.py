@@ -36,7 +36,7 @@ def _run() -> int:
 
 def _run_in_silence(first_on_host: bool) -> int:
     """Rank 0 alone speaks for a job and gives it its exit code, where it can know the cause."""
-    takes_part = sys.argv[1:2] in (["solve"], ["experiment"], ["doctor"])
+    takes_part = sys.argv[1:2] in (["solve"], ["serve"], ["experiment"], ["doctor"])
     if not takes_part or {"-h", "--help"} & set(sys.argv):
         return ExitCode.DONE
     try:

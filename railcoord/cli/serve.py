@@ -1,0 +1,83 @@
+"""The `serve` command."""
+
+import os
+from typing import Any
+
+import click
+
+import railcoord
+from cluster.environment import current_launch
+from cluster.startup import claim_process
+from railcoord.cli.text import printable
+from railcoord.signals import interrupt, stop_on_signals
+
+NOTHING_STORED = "Without --state, events and decisions are not stored, and end with the service."
+
+
+@click.command()
+@click.argument("file")
+@click.option("--port", default=8000, show_default=True, metavar="N", help="0 takes a free one.")
+@click.option("--state", metavar="FOLDER", help="Keep events and decisions here, for a restart.")
+@click.option("--areas", type=int, metavar="K", help="By default the scenario's.")
+@click.option("--ranks", type=int, metavar="N", help="Start N MPI ranks, and keep them warm.")
+@click.option(
+    "--time-limit", default=3.0, show_default=True, metavar="SECONDS", help="For each new plan."
+)
+@click.option(
+    "--objective",
+    type=click.Choice(["max-delay", "total-delay"]),
+    help="By default the scenario's.",
+)
+@click.option("--seed", default=0, metavar="N", help="Varies the search.")
+@click.option("--keep-routes", is_flag=True, help="Keep each train on its first route.")
+@click.option(
+    "--replay",
+    type=float,
+    metavar="SPEED",
+    help="Play the scenario's disturbances at this multiple of real time.",
+)
+@click.option(
+    "--clock",
+    type=click.Choice(["events", "wall"]),
+    default="events",
+    help="What moves the present: the times of events, or also the time of day.",
+)
+@click.option(
+    "--host",
+    default="127.0.0.1",
+    show_default=True,
+    metavar="ADDRESS",
+    help="Any but loopback needs a token.",
+)
+@click.option("--token-file", metavar="FILE", help="Holds the token; or set RAILCOORD_TOKEN.")
+@click.option(
+    "--allow-host",
+    "allow_hosts",
+    multiple=True,
+    metavar="NAME",
+    help="Another name by which clients call the service.",
+)
+def serve(file: str, **options: Any) -> int:
+    """Run a control room for the scenario in FILE: a live plan, its page and a web API."""
+    from railcoord.cli.commands import ExitCode
+    from railcoord.cli.progress import progress_display
+
+    claim_process()
+    if (launch := current_launch()) is not None and launch.rank != 0:
+        railcoord.serve(file, **options)
+        return ExitCode.DONE
+    token = os.environ.get("RAILCOORD_TOKEN", "").strip() or None
+    # Held from here on, so that no signal falls between the start and the wait.
+    with stop_on_signals() as stop:
+        try:
+            with stop.calling(interrupt), progress_display() as show:
+                service = railcoord.serve(file, token=token, on_progress=show, **options)
+        except railcoord.NoPlanError as error:
+            click.echo(printable(f"railcoord: {file}: {error}"), err=True)
+            return ExitCode.INFEASIBLE if error.infeasible else ExitCode.NO_PLAN
+        with service:
+            if options["state"] is None:
+                click.echo(NOTHING_STORED, err=True)
+            click.echo(f"The control room is at {service.url}")
+            service.wait()
+    return ExitCode.DONE

@@ -1,0 +1,84 @@
+"""Puts the routes, the page and the guards together."""
+
+import errno
+from collections.abc import Awaitable, Callable
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+
+import railcoord
+from cluster.errors import RunError
+from railcoord.live.room import ControlRoom
+from railcoord.service.access import Access
+from railcoord.service.answers import JSON, Settings, answer, failure, tag_of, unless_held
+from railcoord.service.decision_routes import decision_routes
+from railcoord.service.description import Description
+from railcoord.service.event_routes import event_routes
+from railcoord.service.guards import Guards
+from railcoord.service.limits import Limits
+from railcoord.service.page import CONTENT_POLICY, page_files
+from railcoord.service.polls import Polls
+from railcoord.service.reading_routes import reading_routes, status_routes
+from scenarios.live.events import Refusal
+
+
+def build_app(
+    room: ControlRoom, polls: Polls, settings: Settings, access: Access, limits: Limits
+) -> FastAPI:
+    app = FastAPI(
+        title="railcoord",
+        version=railcoord.__version__,
+        summary="A live plan that follows the events on the line and a dispatcher's decisions.",
+        openapi_url=None,  # nor FastAPI's pages of docs, which come from a CDN
+        redirect_slashes=False,
+        generate_unique_id_function=lambda route: route.name,
+        lifespan=lambda _: polls.following(),
+    )
+    told = Description()
+    other = told.failure("A guard or a limit has stopped the request, or the service has failed.")
+    for router in (
+        status_routes(polls, limits, told),
+        reading_routes(room, settings, told),
+        event_routes(room, limits, told),
+        decision_routes(room, limits, told),
+    ):
+        app.include_router(router, prefix="/api", responses={"default": other})
+    description = bytes(answer(told.whole(app, access.token is not None)).body)
+    files = {**page_files(), "/openapi.json": (JSON, description)}
+    for path, file in files.items():
+        app.add_route(path, _sender(*file), methods=["GET"], include_in_schema=False)
+    for kind in (HTTPException, RequestValidationError, Refusal, RunError, OSError):
+        app.add_exception_handler(kind, _explain)
+    app.add_middleware(Guards, access, limits, frozenset(files))
+    return app
+
+
+def _sender(media_type: str, content: bytes) -> Callable[[Request], Awaitable[Response]]:
+    tag = tag_of(content)
+
+    async def send(request: Request) -> Response:
+        response = unless_held(request, media_type, content, tag)
+        response.headers["content-security-policy"] = CONTENT_POLICY
+        return response
+
+    return send
+
+
+async def _explain(request: Request, error: Exception) -> Response:
+    match error:
+        case HTTPException(status_code=404):
+            return failure(404, "there is nothing at this path: /openapi.json lists the routes")
+        case HTTPException(status_code=405):
+            return failure(405, f"this path does not take {request.method}", error.headers)
+        case HTTPException():
+            return failure(error.status_code, error.detail, error.headers)
+        case RequestValidationError():
+            first = error.errors()[0]
+            return failure(422, f"{first['loc'][-1]}: {first['msg'].replace('Input', 'it', 1)}")
+        case Refusal():
+            return failure(409, str(error))
+        case OSError():
+            is_full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+            return failure(507 if is_full else 503, f"nothing was stored: {error}")
+    return failure(503, str(error))

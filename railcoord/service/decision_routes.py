@@ -1,0 +1,72 @@
+"""The routes by which a dispatcher steers. Each waits for a solve."""
+
+from collections.abc import Callable
+from typing import Annotated, TypeVar
+
+from fastapi import APIRouter, HTTPException, Path, Request, Response
+from starlette.concurrency import run_in_threadpool
+
+from railcoord.live.room import ControlRoom
+from railcoord.live.views import Cost
+from railcoord.service.answers import JSON, answer
+from railcoord.service.bodies import cause_of, decision_of, parse_json, read_body
+from railcoord.service.description import Description, Schema
+from railcoord.service.event_routes import Key
+from railcoord.service.limits import Limits
+from railcoord.service.reading_routes import LARGEST_NUMBER
+from scenarios.live.events import Decision
+from scenarios.mistakes import Mistake
+
+Asked = TypeVar("Asked")
+Answered = TypeVar("Answered")
+
+
+def decision_routes(room: ControlRoom, limits: Limits, told: Description) -> APIRouter:
+    router, waiting = APIRouter(), 0
+    refused = told.failure("Refused, with the reason. The plan stays as it is.")
+    costed: dict[int | str, Schema] = {200: told.answer("Its cost.", Cost), 409: refused}
+
+    async def in_turn(action: Callable[[Asked], Answered], asked: Asked) -> Answered:
+        nonlocal waiting
+        if waiting >= limits.waiting_decisions:
+            cause = f"{waiting} decisions are waiting for a solve already"
+            raise HTTPException(429, cause, {"retry-after": "1"})
+        waiting += 1
+        try:
+            return await run_in_threadpool(action, asked)
+        finally:
+            waiting -= 1
+
+    async def decision_in(request: Request, key: str | None) -> Decision:
+        body = await read_body(request, [JSON], limits.json_bytes, limits.body_seconds)
+        try:
+            return decision_of(parse_json(body), key)
+        except Mistake as mistake:
+            raise HTTPException(422, cause_of(mistake)) from None
+
+    @router.post("/decisions/preview", responses=costed, openapi_extra=told.json_body(Decision))
+    async def preview_decision(request: Request) -> Response:
+        """What a decision would cost. Nothing changes."""
+        return answer(await in_turn(room.preview, await decision_in(request, None)))
+
+    @router.post("/decisions", responses=costed, openapi_extra=told.json_body(Decision))
+    async def impose_decision(request: Request, key: Key = None) -> Response:
+        """Locks a decision, which every later plan keeps."""
+        return answer(await in_turn(room.impose, await decision_in(request, key)))
+
+    @router.post("/advice/{id:path}/accept", responses=costed)
+    async def accept_advice(advice: Annotated[str, Path(alias="id")]) -> Response:
+        """Locks one of the decisions that the status advises."""
+        return answer(await in_turn(room.accept, advice))
+
+    @router.delete(
+        "/locks/{number}",
+        status_code=204,
+        responses={204: {"description": "Released."}, 409: refused},
+    )
+    async def release_lock(number: Annotated[int, Path(ge=0, le=LARGEST_NUMBER)]) -> Response:
+        """Leaves a locked decision to the search again."""
+        await in_turn(room.release, number)
+        return Response(status_code=204)
+
+    return router
