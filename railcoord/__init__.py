@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from railcoord.experiments.summary import Summary
     from railcoord.exporting import Export, export
     from railcoord.generating import Generated, generate
+    from railcoord.importing import Imported, LiveState, import_gtfs
     from railcoord.inspection import Inspection, inspect
     from railcoord.live.opening import NoPlanError
     from railcoord.reading import read
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from scenarios.blockade.plan import BlockadePlan
     from scenarios.conflicts import Conflict
     from scenarios.errors import InputError
+    from scenarios.gtfs.feed import ImportProgress
     from scenarios.plan import Plan, Profile
     from scenarios.plan_record import Milestone
     from scenarios.problem import Objective, Problem
@@ -54,8 +56,11 @@ __all__ = [
     "Generated",
     "GraphSize",
     "Horizon",
+    "ImportProgress",
+    "Imported",
     "InputError",
     "Inspection",
+    "LiveState",
     "Machine",
     "Measures",
     "Milestone",
@@ -82,6 +87,7 @@ __all__ = [
     "experiment",
     "export",
     "generate",
+    "import_gtfs",
     "inspect",
     "read",
     "report",
@@ -103,6 +109,7 @@ _HOMES = {
     "railcoord.experiments.summary": ("Summary",),
     "railcoord.exporting": ("Export", "export"),
     "railcoord.generating": ("Generated", "generate"),
+    "railcoord.importing": ("Imported", "LiveState", "import_gtfs"),
     "railcoord.inspection": ("Inspection", "inspect"),
     "railcoord.live.opening": ("NoPlanError",),
     "railcoord.reading": ("read",),
@@ -116,6 +123,7 @@ _HOMES = {
     "scenarios.blockade.plan": ("BlockadePlan",),
     "scenarios.conflicts": ("Conflict",),
     "scenarios.errors": ("InputError",),
+    "scenarios.gtfs.feed": ("ImportProgress",),
     "scenarios.plan": ("Plan", "Profile"),
     "scenarios.plan_record": ("Milestone",),
     "scenarios.route_changes": ("RouteChange",),

@@ -15,6 +15,7 @@ from railcoord.cli import summaries
 from railcoord.cli.blockade_summary import no_recovery_message
 from railcoord.cli.experiment import experiment
 from railcoord.cli.generate import generate
+from railcoord.cli.import_gtfs import import_gtfs
 from railcoord.cli.report import report
 from railcoord.cli.serve import serve
 from railcoord.cli.text import printable
@@ -49,6 +50,7 @@ def commands() -> None:
 
 commands.add_command(experiment)
 commands.add_command(generate)
+commands.add_command(import_gtfs)
 commands.add_command(report)
 commands.add_command(serve)
 

@@ -196,18 +196,22 @@ def inspect_summary(sizes: "Inspection") -> list[str]:
 
 
 def _conflict_lines(conflicts: "tuple[Conflict, ...]", has_clock: bool) -> list[str]:
-    from scenarios.railway.clock import format_clock
-
     if not conflicts:
         return ["No conflicts are expected."]
+    title = f"{counted(len(conflicts), 'conflict')} to expect if nobody acts:"
+    return [title, *conflict_table(conflicts, has_clock)]
+
+
+def conflict_table(conflicts: "tuple[Conflict, ...]", has_clock: bool) -> list[str]:
+    from scenarios.railway.clock import format_clock
+
     rows = [("time", "overlap", "trains", "place")]
     for each in conflicts[:CONFLICTS_SHOWN]:
         time = format_clock(each.time) if has_clock else str(each.time)
         overlap = "for good" if each.duration is None else f"{each.duration} s"
         place = " to ".join(dict.fromkeys((each.sections[0], each.sections[-1])))
         rows.append((time, overlap, " and ".join(each.trains), place))
-    rest = _more(len(conflicts) - CONFLICTS_SHOWN)
-    return [f"{counted(len(conflicts), 'conflict')} to expect if nobody acts:", *table(rows), *rest]
+    return [*table(rows), *_more(len(conflicts) - CONFLICTS_SHOWN)]
 
 
 def doctor_summary(diagnosis: "Diagnosis") -> list[str]:

@@ -1,0 +1,32 @@
+"""The sections that a working runs over, as the scenario's own router finds them."""
+
+from collections.abc import Sequence
+
+from scenarios.gtfs.workings import Working
+from scenarios.railway.network import Location, Network
+from scenarios.railway.routing import Route, Router
+
+
+class Courses:
+    def __init__(self, network: Network, stations: Sequence[str]) -> None:
+        self.network, self._router = network, Router(network)
+        self._routes: dict[tuple[str, ...], Route] = {}
+        locations = (network.location(name, ()) for name in stations)
+        self.station_of: dict[int, Location] = {
+            section: location for location in locations for section in location.sections
+        }
+        """For each platform."""
+
+    def route(self, working: Working) -> Route:
+        names = tuple(call.station.name for call in working.calls)
+        if names not in self._routes:
+            parts = [self.network.parts.find(name, ()) for name in names]
+            self._routes[names] = self._router.route(parts, (), ("trains", working.name), ())
+        return self._routes[names]
+
+    def name(self, section: int) -> str:
+        return self.network.sections[section].name
+
+    def whole(self, section: int) -> str:
+        """The name of its station or its track."""
+        return self.name(section).rpartition("/")[0]

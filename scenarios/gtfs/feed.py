@@ -1,0 +1,146 @@
+"""The files of a feed, in a zip archive or a folder."""
+
+import codecs
+import lzma
+import struct
+import zipfile
+import zlib
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from scenarios.errors import InputError
+from scenarios.files import FilePath
+
+MAX_TABLE_BYTES = 8 * 2**30
+
+REQUIRED = ("agency", "routes", "trips", "stops", "stop_times")
+DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    struct.error,
+    EOFError,
+    OSError,
+    OverflowError,
+    RuntimeError,  # encrypted, or packed by an unknown method
+    ValueError,
+)
+"""What reading a broken file or archive can raise."""
+
+
+@dataclass(frozen=True)
+class ImportProgress:
+    file: str
+    bytes_read: int
+    bytes_in_all: int
+    """Both unpacked, and of this file alone."""
+
+
+OnImportProgress = Callable[[ImportProgress], None]
+
+
+@dataclass(frozen=True)
+class Member:
+    name: str
+    """Within the feed."""
+    size: int
+    open: Callable[[], IO[bytes]]
+
+
+@dataclass(frozen=True)
+class Feed:
+    path: str
+    tables: Mapping[str, Member]
+    """By their names in lower case, without the extension."""
+    files: tuple[Path, ...]
+    """What an output must not replace."""
+    encoding: str | None
+    on_progress: OnImportProgress | None
+
+    def error(self, table: str, line: int | None, cause: object) -> InputError:
+        place = "" if line is None else f"line {line}: "
+        return InputError(f"{self.path}: {self.tables[table].name}: {place}{cause}")
+
+
+@contextmanager
+def open_feed(
+    path: FilePath, encoding: str | None = None, on_progress: OnImportProgress | None = None
+) -> Iterator[Feed]:
+    _require_known(encoding)
+    source, archive = Path(path), None
+    try:
+        if source.is_dir():
+            files = [
+                each for depth in ("*", "*/*") for each in source.glob(depth) if each.is_file()
+            ]
+            members = [_on_disk(source, each) for each in files]
+        else:
+            archive, files = zipfile.ZipFile(source), [source]
+            members = [
+                Member(each.filename, each.file_size, partial(archive.open, each))
+                for each in archive.infolist()
+            ]
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file or folder") from None
+    except PermissionError:
+        raise InputError(f"{path}: cannot be read: permission denied") from None
+    except DAMAGE:
+        raise InputError(
+            f"{path}: a feed is a folder or a whole zip archive; this is neither"
+        ) from None
+    try:
+        tables = _tables(path, members)
+        inputs = tuple(each for each in files if archive or _is_table(each.name))
+        yield Feed(str(path), tables, inputs, encoding, on_progress)
+    finally:
+        if archive is not None:
+            archive.close()
+
+
+def _require_known(encoding: str | None) -> None:
+    try:
+        if encoding is not None:
+            b"a,b\n".decode(codecs.lookup(encoding).name, "surrogateescape")
+    except (LookupError, ValueError):
+        raise InputError(f"the encoding {encoding!r} is unknown; try cp1252") from None
+
+
+def _on_disk(folder: Path, file: Path) -> Member:
+    return Member(file.relative_to(folder).as_posix(), file.stat().st_size, lambda: file.open("rb"))
+
+
+def _is_table(name: str) -> bool:
+    return name.lower().endswith((".txt", ".csv")) and not name.startswith(".")
+
+
+def _tables(path: FilePath, members: list[Member]) -> dict[str, Member]:
+    """Those in the topmost folder that has stop times."""
+    folders: defaultdict[PurePosixPath, dict[str, Member]] = defaultdict(dict)
+    for member in sorted(members, key=lambda each: each.name.lower()):  # .txt then replaces .csv
+        name = PurePosixPath(member.name.replace("\\", "/"))
+        if _is_table(name.name) and "__MACOSX" not in name.parts:
+            folders[name.parent][name.stem.lower()] = member
+    found = sorted((len(at.parts), at) for at, tables in folders.items() if "stop_times" in tables)
+    if not found:
+        packed = any(member.name.lower().endswith(".zip") for member in members)
+        hint = "; name the zip archive inside it" if packed else ""
+        raise InputError(f"{path}: there is no stop_times.txt, so this is no GTFS feed{hint}")
+    if len(found) > 1 and found[0][0] == found[1][0]:
+        raise InputError(
+            f"{path}: there are feeds in both {found[0][1]} and {found[1][1]}; name one"
+        )
+    tables = folders[found[0][1]]
+    for table in REQUIRED:
+        if table not in tables:
+            raise InputError(f"{path}: {table}.txt is missing")
+        if tables[table].size > MAX_TABLE_BYTES:
+            limit = f"the limit of {MAX_TABLE_BYTES >> 30} GiB"
+            raise InputError(f"{path}: {tables[table].name}: unpacked, it is larger than {limit}")
+    if "calendar" not in tables and "calendar_dates" not in tables:
+        raise InputError(f"{path}: both calendar.txt and calendar_dates.txt are missing")
+    return tables

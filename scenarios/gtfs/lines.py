@@ -1,0 +1,116 @@
+"""Which stations are neighbours. A feed tells only which ones a train calls at in a row."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, chain, count, pairwise
+
+import networkx as nx
+
+from scenarios.gtfs.stations import Station, distance
+
+DETOUR = 1.3
+"""A way through other stations is the same line if it is at most this much longer."""
+WINDING = 2.5
+"""The same, where another train calls at both ends and at stations between them."""
+BESIDE = 1.1
+"""The detour to a station that no train ties into the line, where lines part and meet again."""
+IN_LINE = 1.01
+"""The same where they do not meet again, so that the station may well be on a branch."""
+
+Hop = tuple[Station, Station]
+Pattern = Sequence[Station]
+
+
+def neighbours(patterns: Sequence[Pattern]) -> list[Hop]:
+    """In order along the lines, and each pointing away from one end of its network."""
+    hops: nx.Graph[Station] = nx.Graph()
+    for pattern in patterns:
+        hops.add_edges_from(pairwise(pattern))
+    longest = _longest_ways(hops, patterns)
+    # A track that a later split makes needless goes in the second round.
+    tracks = _tracks(_tracks(hops.edges, longest, _Geometry(hops)).edges, longest, None)
+    ordered: list[Hop] = []
+    done: set[Station] = set()
+    for pattern in patterns:
+        if pattern[0] not in done:
+            away = _metres_from(tracks, _end_near(tracks, pattern[0]))
+            done.update(away)
+            for station in nx.dfs_preorder_nodes(tracks, next(iter(away))):
+                ahead = (each for each in tracks[station] if _is_beyond(each, station, away))
+                ordered += [(station, each) for each in ahead]
+    return ordered
+
+
+class _Geometry:
+    def __init__(self, hops: "nx.Graph[Station]") -> None:
+        self._hops = hops
+        self._meshes: defaultdict[Station, set[int]] = defaultdict(set)
+        for number, mesh in enumerate(nx.biconnected_component_edges(hops)):
+            for station in chain.from_iterable(mesh):
+                self._meshes[station].add(number)
+
+    def between(self, start: Station, end: Station) -> Station | None:
+        """A station that is served with one of the two, and lies on the way."""
+        direct, shared = distance(start, end), self._meshes[start] & self._meshes[end]
+        found = []
+        for station in (*self._hops[start], *self._hops[end]):
+            legs = distance(start, station), distance(station, end)
+            allowed = BESIDE if shared & self._meshes[station] else IN_LINE
+            if station not in (start, end) and max(legs) < direct and sum(legs) <= allowed * direct:
+                found.append((sum(legs), station.name, station))
+        return min(found, key=lambda each: each[:2])[2] if found else None
+
+
+def _tracks(
+    hops: Iterable[Hop], longest: dict[frozenset[Station], float], geometry: _Geometry | None
+) -> "nx.Graph[Station]":
+    """Shortest first, a hop becomes a track unless the tracks so far already serve it."""
+    tracks: nx.Graph[Station] = nx.Graph()
+    ticket = count()
+    waiting = sorted((distance(*hop), next(ticket), hop) for hop in hops)
+    while waiting:
+        metres, _, (start, end) = heapq.heappop(waiting)
+        tracks.add_nodes_from((start, end))
+        reach = max(DETOUR * metres, longest.get(frozenset((start, end)), 0))
+        if end in nx.single_source_dijkstra_path_length(tracks, start, reach):
+            continue
+        if geometry is not None and (middle := geometry.between(start, end)):
+            for half in ((start, middle), (middle, end)):
+                heapq.heappush(waiting, (distance(*half), next(ticket), half))
+        else:
+            tracks.add_edge(start, end, weight=metres)
+    return tracks
+
+
+def _longest_ways(
+    hops: "nx.Graph[Station]", patterns: Sequence[Pattern]
+) -> dict[frozenset[Station], float]:
+    """For a hop that a slower train makes with calls between: how far the line may wind there."""
+    longest: dict[frozenset[Station], float] = {}
+    for pattern in patterns:
+        legs = list(pairwise(pattern))
+        own = set(map(frozenset, legs))  # A circle's last hop is no short cut for the rest of it.
+        metres = accumulate((distance(*leg) for leg in legs), initial=0.0)
+        along = dict(zip(pattern, metres, strict=True))
+        for start in along:
+            for end in along.keys() & hops[start]:
+                way, hop = along[end] - along[start], frozenset((start, end))
+                if hop not in own and 0 < way <= WINDING * distance(start, end):
+                    longest[hop] = max(longest.get(hop, 0), BESIDE * way)
+    return longest
+
+
+def _metres_from(tracks: "nx.Graph[Station]", start: Station) -> dict[Station, float]:
+    """Nearest first."""
+    return dict(nx.single_source_dijkstra_path_length(tracks, start))
+
+
+def _end_near(tracks: "nx.Graph[Station]", station: Station) -> Station:
+    """Of the two ends that lie furthest apart, the one on this station's side."""
+    far_end = list(_metres_from(tracks, station))[-1]
+    return list(_metres_from(tracks, far_end))[-1]
+
+
+def _is_beyond(one: Station, other: Station, away: dict[Station, float]) -> bool:
+    return (away[one], one.name) > (away[other], other.name)

@@ -1,0 +1,95 @@
+"""Each train's own platforms, and the others that it may take."""
+
+from bisect import bisect_left, insort
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from scenarios.gtfs.courses import Courses
+from scenarios.gtfs.workings import Working
+from scenarios.railway.format import Train
+
+DWELL = Train(stops=()).dwell
+"""For so long a train stands at its first stop and at its last."""
+
+_APART = 45
+"""Seconds that two trains need between them at one platform, about a setup time."""
+_LONGEST_STAND = 3 * 3600
+
+
+class _Stay(NamedTuple):
+    start: int
+    end: int
+    working: Working
+    call: int | None
+    """None where it runs through."""
+    usual: int
+    """The platform of its direction."""
+
+
+def own_platforms(
+    running: Mapping[Working, list[int]], courses: Courses
+) -> dict[Working, dict[int, int]]:
+    """For each call at which the timetable has another train at its usual platform, as when it is
+    overtaken: a free one, or failing that the usual one."""
+    stays = [stay for each in running.items() for stay in _stays(*each, courses)]
+    taken: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
+    own: dict[Working, dict[int, int]] = {working: {} for working in running}
+    # Who runs through or stands briefly keeps the main line.
+    for stay in sorted(stays, key=lambda each: (each.call is not None, each.end - each.start)):
+        platform = stay.usual
+        if stay.call is not None and not _is_free(taken[platform], stay):
+            free = (each for each in _nearest(platform, courses) if _is_free(taken[each], stay))
+            platform = own[stay.working][stay.call] = next(free, platform)
+        insort(taken[platform], (stay.start, stay.end))
+    return own
+
+
+def alternatives(working: Working, own: dict[int, int], most: int, courses: Courses) -> list[str]:
+    """One other platform at up to `most` stops: where it gives way, the large ones, then spread."""
+    route = courses.route(working)
+    visits = Counter(courses.station_of.get(section) for section in route.sections)
+    others: dict[int, int] = {}
+    for call, position in enumerate(route.calls):
+        usual = route.sections[position]
+        choices = [each for each in _nearest(usual, courses) if each != own.get(call, usual)]
+        # A platform in an alternative would stand for each visit to its station.
+        if choices and visits[courses.station_of[usual]] == 1:
+            others[call] = choices[0]
+    chosen: list[int] = []
+
+    def merit(call: int) -> tuple[bool, bool, int]:
+        has_loop = len(courses.station_of[others[call]].sections) > 2
+        return call in own, has_loop, min(abs(call - each) for each in (0, *chosen))
+
+    while len(chosen) < min(most, len(others)):
+        chosen.append(max((call for call in others if call not in chosen), key=merit))
+    return [courses.name(others[call]) for call in sorted(chosen)]
+
+
+def _nearest(platform: int, courses: Courses) -> list[int]:
+    """All of its station, beginning with itself, and the other direction's last."""
+    return sorted(courses.station_of[platform].sections, key=lambda each: abs(each - platform))
+
+
+def _is_free(taken: list[tuple[int, int]], stay: _Stay) -> bool:
+    first = bisect_left(taken, (stay.start - _LONGEST_STAND,))
+    last = bisect_left(taken, (stay.end + _APART,))
+    return all(end + _APART <= stay.start for _, end in taken[first:last])
+
+
+def _stays(working: Working, running: list[int], courses: Courses) -> Iterator[_Stay]:
+    """As the train runs when it is alone: at full speed, and then waiting for its departure."""
+    route = courses.route(working)
+    call_at = {position: index for index, position in enumerate(route.calls)}
+    time = working.calls[0].departure
+    for position, section in enumerate(route.sections):
+        enters, time, halt = time, time + running[position], None
+        if (index := call_at.get(position)) is not None:
+            call = working.calls[index]
+            time = min(time, call.departure) if call.passes else call.departure
+            halt = None if call.passes else index
+        if section in courses.station_of:
+            start = enters - DWELL if position == 0 else min(enters, time)
+            end = time + DWELL if position == route.calls[-1] else time
+            yield _Stay(start, end, working, halt, section)

@@ -1,0 +1,165 @@
+"""One table of a feed, row by row, so that memory does not grow with the file."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Callable, Container, Generator, Iterator, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from itertools import islice
+from typing import TypeVar
+
+from scenarios.errors import InputError
+from scenarios.gtfs.feed import DAMAGE, Feed, ImportProgress
+from scenarios.mistakes import show
+from scenarios.sheets import MAX_TITLE_ROWS
+
+MAX_LINE = 100_000
+MAX_ROWS = 100_000_000
+
+_LINES_TO_A_REPORT = 50_000
+_SEPARATORS = ",;\t|"
+_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
+_WHOLE = re.compile(r"(\d{1,9})(?:[.,]0+)?", re.ASCII)
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    feed: Feed
+    table: str
+    line: int
+    cells: list[str]
+    columns: dict[str, int]
+
+    def __getitem__(self, column: str) -> str:
+        """Empty if the file has no such column. Only cells in use need to be valid text."""
+        at = self.columns.get(column, len(self.cells))
+        cell = self.cells[at].strip() if at < len(self.cells) else ""
+        if not cell.isprintable() and _NOT_TEXT.search(cell):
+            raise self.error(
+                f"{column} {show(cell)} is not {self.feed.encoding or 'UTF-8'} text. Save the file "
+                "as UTF-8, or name its code page, as in --encoding cp1252"
+            )
+        return cell
+
+    def required(self, column: str) -> str:
+        if not (cell := self[column]):
+            raise self.error(f"{column} is empty")
+        return cell
+
+    def parsed(self, column: str, parse: Callable[[str], Value]) -> Value:
+        cell = self.required(column)
+        try:
+            return parse(cell)
+        except InputError as error:
+            raise self.error(f"{column}: {error}") from None
+
+    def optional(self, column: str, parse: Callable[[str], Value]) -> Value | None:
+        return self.parsed(column, parse) if self[column] else None
+
+    def error(self, cause: str) -> InputError:
+        return self.feed.error(self.table, self.line, cause)
+
+
+def whole_number(text: str) -> int:
+    if (match := _WHOLE.fullmatch(text)) is None:
+        raise InputError(f"expected a whole number that is not negative, found {show(text)}")
+    return int(match[1])
+
+
+def rows(
+    feed: Feed, table: str, required: Sequence[str], keys: Container[str] | None = None
+) -> Iterator[Row]:
+    """With `keys`, only those rows that have one of them in the first required column."""
+    if table not in feed.tables:
+        return
+    with closing(_lines(feed, table)) as lines:
+        if (found := _header(feed, table, lines, required)) is None:
+            return
+        separator, above, header, columns = found
+        key, width = columns[required[0]], len(header)
+        needed = max(columns[name] for name in required)
+        # Read leniently, a stray quote would swallow the rows below it.
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+        read = above
+        try:
+            for cells in reader:
+                line, read = read + 1, above + reader.line_num
+                if len(cells) != width and (fault := _misfit(cells, needed, width)):
+                    raise feed.error(table, line, fault)
+                if len(cells) <= needed or not (keys is None or cells[key].strip() in keys):
+                    continue
+                if cells != header and "".join(cells).strip():
+                    yield Row(feed, table, line, cells, columns)
+        except csv.Error as error:
+            raise feed.error(table, read + 1, f"not valid CSV, check its quotes: {error}") from None
+
+
+def _misfit(cells: list[str], needed: int, width: int) -> str | None:
+    """Cells that are left off at the end count as empty, unless they are required."""
+    if len(cells) <= needed:
+        text = "".join(cells).strip().strip("\x1a")  # DOS's end of file
+        if text and not text.startswith("#"):
+            return "the row has fewer cells than the header; is it cut off?"
+    elif "".join(cells[width:]).strip():
+        return "the row has more cells than the header; is a comma not in quotes?"
+    return None
+
+
+def _lines(feed: Feed, table: str) -> Generator[str, None, None]:
+    member, number = feed.tables[table], 0
+    try:
+        with member.open() as file:
+            marked = json.detect_encoding(file.read(4))  # by its mark, or by its zero bytes
+            encoding = (feed.encoding or marked) if marked == "utf-8" else marked
+            file.seek(0)
+            text = io.TextIOWrapper(file, encoding, "surrogateescape", newline="")
+            while line := text.readline(MAX_LINE + 1):
+                number += 1
+                if len(line) > MAX_LINE:
+                    raise feed.error(table, number, f"over the limit of {MAX_LINE:,} characters")
+                if number % _LINES_TO_A_REPORT == 0:
+                    if number >= MAX_ROWS:
+                        raise feed.error(table, None, f"over the limit of {MAX_ROWS:,} rows")
+                    _report(feed, table, file.tell())
+                yield line
+    except DAMAGE as error:
+        raise feed.error(table, None, f"cannot be read: {error or 'it is cut off'}") from None
+    _report(feed, table, member.size)
+
+
+def _report(feed: Feed, table: str, position: int) -> None:
+    if feed.on_progress is not None:
+        member = feed.tables[table]
+        feed.on_progress(ImportProgress(member.name, position, member.size))
+
+
+def _header(
+    feed: Feed, table: str, lines: Iterator[str], required: Sequence[str]
+) -> tuple[str, int, list[str], dict[str, int]] | None:
+    """The separator, the header's line, its cells and their columns. None for an empty file."""
+    nearest: tuple[int, list[str]] | None = None
+    for number, line in enumerate(islice(lines, MAX_TITLE_ROWS), 1):
+        for separator in _SEPARATORS if line.strip().lstrip("\ufeff") else "":
+            cells: list[str] = []
+            with suppress(csv.Error):
+                cells = next(csv.reader([line.lstrip("\ufeff")], delimiter=separator))
+            names = [_column_name(cell) for cell in cells]
+            missing = [name for name in required if name not in names]
+            if not missing:
+                if twice := next((name for name in names if name and names.count(name) > 1), None):
+                    raise feed.error(table, number, f"there are two columns {show(twice)}")
+                return separator, number, cells, {name: at for at, name in enumerate(names)}
+            if nearest is None or len(missing) < len(nearest[1]):
+                nearest = number, missing
+    if nearest is None:
+        return None
+    raise feed.error(table, nearest[0], f"the header has no column {' or '.join(nearest[1])}")
+
+
+def _column_name(heading: str) -> str:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)
+    return "_".join(re.findall(r"[a-z0-9]+", spaced.lower()))

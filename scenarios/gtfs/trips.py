@@ -1,0 +1,106 @@
+"""The trips of the chosen routes and dates, with their stop times and frequencies."""
+
+import sys
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from functools import lru_cache
+from typing import NamedTuple
+
+from scenarios.errors import InputError
+from scenarios.gtfs.calendars import dates_with_service, services_on
+from scenarios.gtfs.feed import Feed
+from scenarios.gtfs.routes import Offer
+from scenarios.gtfs.service_day import parse_time
+from scenarios.gtfs.table import rows, whole_number
+from scenarios.mistakes import show
+
+MAX_TRIPS = 200_000
+MAX_STOP_TIMES = 3_000_000
+FEWER_ROUTES = "choose fewer with --agency, --route or --route-type"
+
+_time = lru_cache(maxsize=2**14)(parse_time)
+
+
+class StopTime(NamedTuple):
+    sequence: int
+    line: int
+    stop_id: str
+    arrival: int | None
+    departure: int | None
+    passes: bool
+
+
+@dataclass(slots=True)
+class Trip:
+    trip_id: str
+    route: str
+    short_name: str
+    block: str
+    dates: list[date]
+    """Of the chosen date and the day before, those on which it runs."""
+    stop_times: list[StopTime] = field(default_factory=list)
+    starts: list[range] = field(default_factory=list)
+    """From its frequencies, if it has any."""
+
+
+def read_trips(feed: Feed, offer: Offer, day: date) -> list[Trip]:
+    trips = _running(feed, offer, day)
+    _add_frequencies(feed, trips)
+    _add_stop_times(feed, trips)
+    return list(trips.values())
+
+
+def _running(feed: Feed, offer: Offer, day: date) -> dict[str, Trip]:
+    running = services_on(feed, (day, day - timedelta(1)))
+    trips: dict[str, Trip] = {}
+    services = set()
+    for row in rows(feed, "trips", ("route_id", "service_id", "trip_id"), offer.routes):
+        services.add(service := row.required("service_id"))
+        if dates := [each for each in running if service in running[each]]:
+            route, trip_id = offer.routes[row["route_id"]], row.required("trip_id")
+            trip = Trip(trip_id, route, row["trip_short_name"], row["block_id"], dates)
+            if trips.setdefault(trip_id, trip) != trip:
+                raise row.error(f"the trip_id {show(trip_id)} is given twice")
+            if len(trips) > MAX_TRIPS:
+                raise row.error(f"more than the limit of {MAX_TRIPS:,} trips; {FEWER_ROUTES}")
+    if not services:
+        raise feed.error("trips", None, "the chosen routes have no trips")
+    if not any(day in trip.dates for trip in trips.values()):
+        others = dates_with_service(feed, services, day)
+        raise InputError(f"{feed.path}: no trains run on {day}; {others}")
+    return trips
+
+
+def _add_frequencies(feed: Feed, trips: dict[str, Trip]) -> None:
+    """Exact or not, runs are laid out from the start of each period."""
+    columns = ("trip_id", "start_time", "end_time", "headway_secs")
+    runs = 0
+    for row in rows(feed, "frequencies", columns, trips):
+        start, end = row.parsed("start_time", _time), row.parsed("end_time", _time)
+        if (headway := row.parsed("headway_secs", whole_number)) == 0:
+            raise row.error("headway_secs must be at least 1")
+        if end < start:
+            raise row.error("end_time is before start_time; after midnight, write 24:10:00")
+        starts = range(start, max(end, start + 1), headway)
+        if (runs := runs + len(starts)) > MAX_TRIPS:
+            raise row.error(f"more than the limit of {MAX_TRIPS:,} trips; {FEWER_ROUTES}")
+        trips[row["trip_id"]].starts.append(starts)
+
+
+def _add_stop_times(feed: Feed, trips: dict[str, Trip]) -> None:
+    columns = ("trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time")
+    for count, row in enumerate(rows(feed, "stop_times", columns, trips), 1):
+        if count > MAX_STOP_TIMES:
+            raise row.error(f"more than the limit of {MAX_STOP_TIMES:,} stop times; {FEWER_ROUTES}")
+        stop_time = StopTime(
+            row.parsed("stop_sequence", whole_number),
+            row.line,
+            sys.intern(row.required("stop_id")),
+            row.optional("arrival_time", _time),
+            row.optional("departure_time", _time),
+            row.optional("pickup_type", whole_number) == 1
+            and row.optional("drop_off_type", whole_number) == 1,
+        )
+        trips[row["trip_id"]].stop_times.append(stop_time)
+    for trip in trips.values():
+        trip.stop_times.sort(key=lambda each: each.sequence)
