@@ -115,14 +115,16 @@ function liveDiagram() {
   return {
     async showPlan(content, time) {
       while (isDragging) await pause(50);
+      // After a restart, the service may have another railway.
+      const isKnown = line && String(content.sections.name) === String(railway.sections.name);
       railway = withColoursKept(indexed(content), railway);
-      line ??= longestOf(railway.lines);
-      if (!line) return showNote(chart, "No train runs.");
+      if (!isKnown) [line, decision] = [longestOf(railway.lines), null];
+      if (!line) return setText(byId("diagram-hint"), "No train runs");
       scene = sceneOf(railway, line);
       showLiveChoice(railway, line, train);
-      if (view) return show(viewAt(time));
+      if (isKnown) return show(viewAt(time));
       now = time;
-      chart.replaceChildren();
+      if (view) return show(opening());
       await show(opening());
       wireControls();
       mark();

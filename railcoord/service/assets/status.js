@@ -48,7 +48,8 @@ function showStatus(status, settings) {
 function showLost(failure) {
   document.body.classList.add("lost");
   showActivity("failing", "Not connected");
-  showAlert("lost", `${failure.message} · This page may be out of date, and keeps trying.`);
+  const cause = failure.status ? ` The service says: ${failure.message}` : "";
+  showAlert("lost", `Not connected. This page may be out of date, and keeps trying.${cause}`);
 }
 
 function showActivity(state, text) {
