@@ -31,7 +31,7 @@ function comparison(objective, before, after) {
 function describeChanges(changes) {
   if (!changes.length) return "Every train reaches its last stop as before.";
   const describe = ({ train, seconds }) =>
-    `${train} ${duration(Math.abs(seconds))} ${seconds > 0 ? "later" : "earlier"}`;
+    `${train} is ${duration(Math.abs(seconds))} ${seconds > 0 ? "later" : "earlier"}`;
   const largest = changes
     .toSorted((one, other) => Math.abs(other.seconds) - Math.abs(one.seconds))
     .slice(0, MOST_CHANGES)

@@ -5,12 +5,14 @@ from playwright.sync_api import expect
 from tests.railcoord.reporting.cases import at, crossing
 from tests.railcoord.reporting.pages import traces
 from tests.railcoord.service.page.dispatching import drawn, figure, report, send, submit, waits
+from tests.scenarios.gtfs.messages import message, update
 
 WORST = "Worst consecutive delay"
 
 
 def test_a_delay_changes_the_plan_and_an_accepted_decision_stays(room):
     assert waits(room) == []
+    expect(room.locator("option[value=realtime]")).to_be_disabled()
     report(room, "delay", train="Down", seconds=2)
     # Down now frees the single track at 8:04:10, and Up is ready to leave B at 8:02:20.
     assert waits(room) == [at("8:02:20"), at("8:04:10")]
@@ -65,8 +67,8 @@ def test_refusals_show_at_their_form_and_leave_what_was_typed(room):
     expect(room.locator("#cost")).to_be_hidden()
 
 
-def test_each_kind_of_event_has_a_form(serve, visit):
-    scenario = crossing()
+def test_each_kind_of_event_has_a_form(serve, visit, tmp_path):
+    scenario = crossing(gtfs={"date": "2025-03-14", "timezone": "Europe/Amsterdam"})
     scenario["tracks"][1]["name"] = "East, old"
     room = drawn(visit(serve(scenario)))
     report(room, "slowdown", sections="A-B, East, old", speed=40)
@@ -83,6 +85,15 @@ def test_each_kind_of_event_has_a_form(serve, visit):
     report(room, "position", train="Up", at="A-B", time="8:01")
     report(room, "clock", time="8:02")
     expect(figure(room, "Now")).to_have_text("08:02:00")
+
+    updates = tmp_path / "updates.pb"
+    late_at_b = {"stop_sequence": 2, "departure": {"delay": 900}}
+    updates.write_bytes(message("08:03", update("Up", late_at_b), update("Ghost", delay=60)))
+    room.select_option("#event-form select", "realtime")
+    room.get_by_label("Trip updates").set_input_files(updates)
+    room.get_by_role("button", name="Report").click()
+    expect(room.locator("#event-form .answer")).to_contain_text("for 1 train. Skipped")
+    expect(figure(room, "Now")).to_have_text("08:03:00")
 
 
 def test_suggestions_follow_the_train_and_typing_survives_a_new_plan(room):
