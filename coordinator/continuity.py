@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from alternative_graph.graph import Arcs, last_tick
+from alternative_graph.graph import Arcs, Flags, last_tick
 from alternative_graph.rerouting.planner import Planner
 from alternative_graph.search import SLICE, Outcome, Search
 from coordinator.planning import find_plans
@@ -16,9 +16,10 @@ from coordinator.task import Task, objective_costs, value_of
 from coordinator.whole_graph import WholeGraph, build_whole_graph
 from scenarios.checker import check
 from scenarios.plan import Plan
-from scenarios.problem import Costs, Ints, Objective
+from scenarios.problem import Costs, Ints, Objective, no_rows
 
 ROUTE_BUDGET, ORDER_BUDGET = SLICE, 5 * SLICE
+PAIRS_TRIED = 20
 
 
 def plan_again(
@@ -67,11 +68,30 @@ class _Earlier:
         if self._task.objective is Objective.MAX_DELAY:
             best = self._on_earlier_routes(best, is_late)
         whole = build_whole_graph(self._problem, np.sort(best.operation))
-        search = self._no_worse(whole, best)
-        search.assume(self._earlier_orders(whole, best))
-        if not is_late() and search.run(ORDER_BUDGET) is Outcome.FEASIBLE:
-            best = whole.plan(search.heads())
+        if not is_late():
+            best = self._on_earlier_orders(whole, best, no_rows())
+        if self._task.objective is Objective.TOTAL_DELAY:
+            # Two trains may also change back where one loses no more than the other gains.
+            arcs, is_changed = self._earlier_orders(whole, best)
+            ends = whole.graph.nodes.train[[arcs.source[is_changed], arcs.target[is_changed]]]
+            for trains in list(dict.fromkeys(map(tuple, ends.T.tolist())))[:PAIRS_TRIED]:
+                if not is_late():
+                    best = self._on_earlier_orders(whole, best, np.array(trains))
         return self.retimed(best) or best
+
+    def _on_earlier_orders(self, whole: WholeGraph, best: Plan, traded: Ints) -> Plan:
+        """A sum has no cap, so no measured point may cost more, but those of `traded` trains."""
+        if self._task.objective is Objective.MAX_DELAY:
+            search = Search(whole.graph, self.value(best))
+        else:
+            search = Search(whole.graph, self._problem.horizon)
+            nodes, latest = _latest_at_no_cost(whole, best, self._costs)
+            kept = ~np.isin(whole.graph.nodes.train[nodes], traded)
+            search.narrow(nodes[kept], 0 * nodes[kept], last_tick(latest[kept]))
+        search.assume(self._earlier_orders(whole, best)[0])
+        if search.run(ORDER_BUDGET) is not Outcome.FEASIBLE:
+            return best
+        return min(whole.plan(search.heads()), best, key=self.value)
 
     def _on_earlier_routes(self, best: Plan, is_late: Callable[[], bool]) -> Plan:
         """All trains at once, or else one by one. The search itself does so for the total delay."""
@@ -88,17 +108,8 @@ class _Earlier:
                 best = whole.plan(search.heads())
         return best
 
-    def _no_worse(self, whole: WholeGraph, best: Plan) -> Search:
-        """A sum has no cap, so there no measured point may cost more than it does."""
-        if self._task.objective is Objective.MAX_DELAY:
-            return Search(whole.graph, self.value(best))
-        search, costs = Search(whole.graph, self._problem.horizon), self._costs
-        nodes, latest = _latest_at_no_cost(whole, best, costs)
-        search.narrow(nodes, 0 * nodes, last_tick(latest))
-        return search
-
-    def _earlier_orders(self, whole: WholeGraph, best: Plan) -> Arcs:
-        """An arc for each two trains that followed each other on a resource.
+    def _earlier_orders(self, whole: WholeGraph, best: Plan) -> tuple[Arcs, Flags]:
+        """An arc for each two trains that followed each other, and whether `best` has changed it.
 
         The search drops the last of any that do not hold together. So those that `best` keeps
         come first, and of the others those that are due soonest.
@@ -114,7 +125,8 @@ class _Earlier:
         leader, follower = rows[:-1][pairs], rows[1:][pairs]
         is_changed = present[held.enter[leader]] > present[held.enter[follower]]
         arcs = Arcs(held.leave[leader], held.enter[follower], held.release[leader])
-        return arcs.take(np.lexsort((earlier[held.enter[leader]], is_changed)))
+        order = np.lexsort((earlier[held.enter[leader]], is_changed))
+        return arcs.take(order), is_changed[order]
 
 
 def _latest_at_no_cost(whole: WholeGraph, plan: Plan, costs: Costs) -> tuple[Ints, Ints]:

@@ -48,15 +48,12 @@ class Planning:
     keep_routes: bool
 
     def plan(self, situation: Situation, is_overtaken: Callable[[], bool]) -> Planned:
-        """Raises `NoPlanError`."""
+        """Raises `NoPlanError`. Where a closure leaves no plan, more ways to wait for it may."""
         began = perf_counter()
         try:
             return self._plan(Outlook(self.railway, situation), began, is_overtaken)
         except NoPlanError as error:
-            announced = (
-                each.speed is None and each.start > situation.now for each in situation.periods
-            )
-            if not (error.infeasible and any(announced)):
+            if not (error.infeasible and any(each.speed is None for each in situation.periods)):
                 raise
         return self._plan(Outlook(self.railway, situation, cautious=True), began, is_overtaken)
 

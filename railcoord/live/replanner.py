@@ -86,7 +86,10 @@ class Replanner:
             return self._closed or journal.received > number or self._patience > 1
 
         try:
-            planned, set_aside = resolve(planning, base, pending, present, is_overtaken)
+            is_last_try = self._patience == MOST_PATIENCE
+            planned, set_aside = resolve(
+                planning, base, pending, present, is_overtaken, is_last_try
+            )
             self.publish(planned, number, set_aside)
         except Exception as error:
             timed_out = isinstance(error, NoPlanError) and not error.infeasible

@@ -12,7 +12,7 @@ from scenarios.live.bulletins import TripUpdates
 from scenarios.live.events import Refusal
 from scenarios.live.locks import is_carried_out, overtaken
 from scenarios.live.news import News, with_news
-from scenarios.live.situation import Lock, Situation
+from scenarios.live.situation import Situation
 from scenarios.railway.compiler import Railway
 
 
@@ -43,8 +43,12 @@ def resolve(
     pending: Sequence[Pending],
     present: int,
     is_overtaken: Callable[[], bool],
+    is_last_try: bool,
 ) -> tuple[Planned, dict[int, str]]:
-    """Also says which entries of the log were set aside, and why. Raises `NoPlanError`."""
+    """Also says which entries of the log were set aside, and why. Raises `NoPlanError`.
+
+    That takes a proof, or else on the last try a search that ran out of time.
+    """
     railway, set_aside = planning.railway, dict[int, str]()
     while True:
         situation = replayed(railway, base, pending, set_aside)
@@ -53,8 +57,17 @@ def resolve(
         try:
             return planning.plan(situation, is_overtaken), set_aside
         except NoPlanError as error:
-            stuck = set(error.deadlock.trains) if error.deadlock else set()
-            if (culprit := _suspect(situation.locks, pending, stuck, set_aside)) is None:
+            if error.deadlock is not None:
+                stuck = set(error.deadlock.trains)
+                suspects = _locks_of(situation, stuck) + _reports_of(pending, stuck)
+            else:
+                anyone = set(situation.trains)
+                suspects = (
+                    _reports_of(pending, anyone) + _locks_of(situation, anyone)
+                ) * is_last_try
+            if (
+                culprit := next((each for each in suspects if each not in set_aside), None)
+            ) is None:
                 raise
             set_aside[culprit] = f"with it, {error}"
 
@@ -71,18 +84,18 @@ def _with_open_locks(
     return replace(situation, locks=tuple(locks))
 
 
-def _suspect(
-    locks: Sequence[Lock], pending: Sequence[Pending], stuck: set[str], set_aside: dict[int, str]
-) -> int | None:
-    """A fact outranks a decision, and of either kind the newest goes first."""
-    for lock in reversed(locks):
-        decision = lock.decision
-        other = decision.before if isinstance(decision, events.Order) else decision.train
-        if {decision.train, other} <= stuck:
-            return lock.number
-    reports = (events.Position, events.Forecast, TripUpdates)
-    open_reports = [
-        each for each in pending if each.number not in set_aside and isinstance(each.news, reports)
+def _locks_of(situation: Situation, trains: set[str]) -> list[int]:
+    """The newest first."""
+    return [
+        number
+        for number, decision in reversed(situation.locks)
+        if {decision.train, getattr(decision, "before", decision.train)} <= trains
     ]
-    named = [each for each in open_reports if getattr(each.news, "train", None) in stuck]
-    return (named or open_reports)[-1].number if stuck and open_reports else None
+
+
+def _reports_of(pending: Sequence[Pending], trains: set[str]) -> list[int]:
+    """The newest first. Those of other trains follow, as they may have moved these."""
+    kinds = events.Position | events.Forecast | TripUpdates
+    reports = [each for each in reversed(pending) if isinstance(each.news, kinds)]
+    reports.sort(key=lambda each: getattr(each.news, "train", None) not in trains)
+    return [each.number for each in reports]

@@ -1,15 +1,14 @@
 """A dispatcher's decisions: their names, whether they still bind, and what they demand."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
 from msgspec.structs import replace
 
-from scenarios.description import NOWHERE
 from scenarios.imposed.constraint import Constraint, Event
 from scenarios.live.events import Decision, Hold, Order, Platform, Refusal, Route
 from scenarios.live.names import is_station, mistakes_refused, run_named, time_of, unfinished
 from scenarios.live.routes import station_of
-from scenarios.live.situation import Move, Situation
+from scenarios.live.situation import Situation, time_past
 from scenarios.mistakes import Mistake, show
 from scenarios.railway.clock import format_clock, parse_clock
 from scenarios.railway.compiler import Railway
@@ -75,13 +74,13 @@ def overtaken(railway: Railway, situation: Situation, decision: Decision) -> str
     sections = railway.network.parts.find(decision.at, ()).sections
     if isinstance(decision, Order):
         leaves = decision.event == "leaves"
-        own = _passed(train.past, sections, leaves)
-        other = _passed(situation.trains[decision.before].past, sections, leaves)
+        own = time_past(train.past, sections, leaves)
+        other = time_past(situation.trains[decision.before].past, sections, leaves)
         if other is not None and (own is None or own > other):
             verb = "left" if leaves else "entered"
             return f"train {decision.before} {verb} {decision.at} at {format_clock(other)} already"
     elif isinstance(decision, Hold):
-        left = _passed(train.past, sections, leaves=True)
+        left = time_past(train.past, sections, leaves=True)
         if left is not None and left < parse_clock(decision.until, ()):
             return f"train {decision.train} left {decision.at} at {format_clock(left)} already"
     elif (station := station_of(railway.network, sections[0])) is not None:
@@ -103,19 +102,10 @@ def is_carried_out(railway: Railway, situation: Situation, decision: Decision) -
         return parse_clock(decision.until, ()) <= situation.now
     sections = railway.network.parts.find(decision.at, ()).sections
     if isinstance(decision, Platform):
-        return _passed(train.past, sections, leaves=False) is not None
+        return time_past(train.past, sections, leaves=False) is not None
     other = situation.trains[decision.before]
-    has_gone = _passed(train.past, sections, decision.event == "leaves") is not None
+    has_gone = time_past(train.past, sections, decision.event == "leaves") is not None
     return has_gone or other.is_withdrawn or other.has_finished
-
-
-def _passed(past: Sequence[Move], sections: Collection[int], leaves: bool) -> int | None:
-    before = NOWHERE
-    for move in past:
-        if (move.section in sections) != (before in sections) and (before in sections) == leaves:
-            return move.time
-        before = move.section
-    return None
 
 
 def constraint_of(decision: Decision) -> Constraint | None:

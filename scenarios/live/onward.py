@@ -45,17 +45,23 @@ class Onward:
             set(self._network.sections_of(each.via, ())) for each in own if isinstance(each, Route)
         ]
 
-    def journeys(self, owners: Mapping[int, str]) -> list[Journey]:
-        """`owners` has the one train that may still hold each section from the past."""
+    def journeys(self, owners: Mapping[int, str], cautious: bool) -> list[Journey]:
+        """`owners` has the one train that may still hold each section from the past.
+
+        Recovery leaves out the routes that are closed for now, unless it is `cautious`.
+        """
         past = self._fixed_steps(owners)
         if self._train.has_finished:
             return [Journey(0, State.OPEN, [ENTRY, *past], frozenset())]
         ways = {
             rank: partial(self._steps, each, past[-1:]) for rank, each in enumerate(self._passages)
         }
+        found = recover(ways, self._obstacles)
+        for rank in sorted(ways.keys() - {each.rank for each in found}) if cautious else ():
+            found += recover({rank: ways[rank]}, self._obstacles)
         return [
             dataclasses.replace(journey, steps=[ENTRY, *past[:-1], *journey.steps])
-            for journey in recover(ways, self._obstacles)
+            for journey in found
         ]
 
     def _lead_over(self, section: int) -> None:

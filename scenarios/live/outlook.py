@@ -31,10 +31,8 @@ class Outlook:
         closed, owners = closed_sections(railway, situation, cautious), last_holders(situation)
         obstacles = Obstacles(railway.network.sections, closed.periods)
         runs = [run for run in railway.runs if not situation.trains[run.name].is_withdrawn]
-        journeys = [
-            (run, Onward(railway, situation, run, obstacles, closed.barred).journeys(owners))
-            for run in runs
-        ]
+        onward = (Onward(railway, situation, run, obstacles, closed.barred) for run in runs)
+        journeys = zip(runs, (each.journeys(owners, cautious) for each in onward), strict=True)
         self.problem = problem = _without_past_links(assemble(railway, journeys, obstacles))
         rows = (constraint_of(lock.decision) for lock in situation.locks)
         self.constraints: tuple[Constraint, ...] = tuple(row for row in rows if row is not None)

@@ -88,7 +88,7 @@ def _course_over(
         if train.last_call is not None and keys[at][0] - (keys[at][2] > 0) >= train.last_call:
             break
         fork = max((index for index in range(at) if keys[index] in known), default=-1)
-        join = next(index for index in range(at, len(keys) + 1) if _joins(keys, index, known))
+        join = next((index for index in range(at, len(keys)) if keys[index] in known), len(keys))
         kept = known[keys[fork]] + 1 if fork >= 0 else 0
         rest = old[known[keys[join]] :] if join < len(keys) else ()
         time, order = old[kept].time, old[kept].order
@@ -98,10 +98,6 @@ def _course_over(
             time = min(time + step.duration, rest[0].time) if rest else time + step.duration
         return kept, (*old[:kept], *detour, *rest)
     raise Refusal(f"{name} is on none of the routes of train {run.name}")
-
-
-def _joins(keys: list[tuple[int, int, int]], index: int, known: Collection[object]) -> bool:
-    return index == len(keys) or keys[index] in known
 
 
 def _behind_its_report(railway: Railway, run: Run, train: Progress, name: str) -> Refusal:

@@ -11,7 +11,8 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from scenarios.description import NOWHERE
-from scenarios.live.situation import Move, Progress, Situation
+from scenarios.live.events import Order
+from scenarios.live.situation import Move, Progress, Situation, time_past
 from scenarios.problem import NO_LIMIT
 from scenarios.railway.compiler import Railway
 from scenarios.railway.links import linked_calls
@@ -81,6 +82,8 @@ class _Traffic:
         else:
             times += [last.time + last.duration, train.departures.get(last.call, 0)]
             times += map(self._ready, self._awaited.get((name, last.call), ()))
+        if self._would_jump_a_lock(name, last, move):
+            return NO_LIMIT
         taken = {section for section, _ in move.holds}
         taken -= {section for section, _ in last.holds} if last else set()
         for section in taken:
@@ -91,6 +94,25 @@ class _Traffic:
                 if period.speed is None and period.start <= time and taken & set(period.sections):
                     time = max(time, period.end or NO_LIMIT)
         return time
+
+    def _would_jump_a_lock(self, name: str, last: Move | None, move: Move) -> bool:
+        """An order at a station binds trains that may share no section."""
+        for _, order in self._situation.locks:
+            if isinstance(order, Order) and order.before == name:
+                sections = self._railway.network.parts.find(order.at, ()).sections
+                leaves, first = order.event == "leaves", self._situation.trains[order.train]
+                made = (*first.past, *self._made.get(order.train, ()))
+                was_on, is_on = (
+                    last is not None and last.section in sections,
+                    move.section in sections,
+                )
+                if (
+                    was_on != is_on
+                    and was_on == leaves
+                    and time_past(made, sections, leaves) is None
+                ):
+                    return time_past(first.course, sections, leaves) is not None
+        return False
 
     def _stays_on_its_track(self, last: Move, move: Move) -> bool:
         """A closure lets the trains out that were inside when it began."""

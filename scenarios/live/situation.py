@@ -1,6 +1,6 @@
 """All that is known at one moment. Nothing in it is changed in place, so a copy costs little."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import msgspec
@@ -95,3 +95,13 @@ def keys_of(steps: Sequence[Step]) -> list[Key]:
         leg = max(leg, step.call)
         keys.append((leg, step.section, step.call))
     return keys
+
+
+def time_past(moves: Sequence[Move], sections: Collection[int], leaves: bool) -> int | None:
+    """When the moves first enter the sections, or leave them."""
+    before = NOWHERE
+    for move in moves:
+        if (move.section in sections) != (before in sections) and (before in sections) == leaves:
+            return move.time
+        before = move.section
+    return None
