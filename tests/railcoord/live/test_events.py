@@ -132,7 +132,7 @@ def test_a_report_that_would_deadlock_is_set_aside(opened):
 def test_a_closure_sends_a_train_round_and_a_reopening_does_not_send_it_back(alone):
     status = alone.send(events.Closure(sections=("A-B",)))
     assert "B-A/1" in alone.course("Up")
-    assert [each.text for each in status.advice][0] == "Send Up over B-A."
+    assert status.advice[0].text == "Send Up over B-A."
     assert alone.course("Late")["A-B/1"] == 2 * 3600
     assert "planned until 10:00:00" in status.notices[0]
     status = alone.send(events.Reopening(sections=("A-B",)))
