@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+import msgspec
+
 from railcoord.live import sentences
 from railcoord.live.views import Advice
 from railcoord.reporting.advice import Adviser
@@ -21,9 +23,14 @@ from scenarios.railway.compiler import Railway
 
 _HOLDS = (Cause.CONNECTION, Cause.CREW, Cause.MEETING, Cause.TURN, Cause.CLOSURE)
 
+CLOSE_BEHIND = 120
+"""Of two trains further apart than so many seconds, the order takes no decision."""
+
 
 class Due(NamedTuple):
     time: int
+    ends: int
+    """Until then it is open."""
     advice: Advice
 
 
@@ -59,7 +66,8 @@ class _Finder:
         for section, queue in running.queues.items():
             for one, other in pairwise(queue):
                 are_trains = max(one.train, other.train) < running.train_count
-                if are_trains and one.train != other.train and due[one.first] > due[other.first]:
+                is_close = one.train != other.train and other.start - one.end < CLOSE_BEHIND
+                if are_trains and is_close and due[one.first] > due[other.first]:
                     contests[one.train, other.train, section] = None
         for each in sorted(self._found.waits, key=lambda wait: wait.seconds):
             if each.cause is Cause.TRAIN:
@@ -94,15 +102,16 @@ class _Finder:
         section = self._running.section[step]
         at, names = self._sections[section].name, self._names
         order = Order(train=names[first], before=names[second], at=at, event="enters")
-        text, time = (
-            f"{names[first]} goes into {at} before {names[second]}",
-            self._running.time[step],
-        )
+        text = f"{names[first]} goes into {plain([self._adviser.section(section)])} "
+        time = self._running.time[step]
         if wait is None:
-            text += ", against the timetable."
+            text += f"before {names[second]}, against the timetable."
         else:
-            text += f", which waits {duration(wait.seconds)} {plain(self._adviser.where(wait))}."
-        return self._due(time, text, order, first, section, f"{order.before}\n{at}")
+            where = plain(self._adviser.where(wait))
+            text += f"first, and {names[second]} waits {duration(wait.seconds)} {where}."
+            time = max(self._situation.now, min(time, wait.start))
+        ends = self._running.time[step]
+        return self._due(time, ends, text, order, first, section)
 
     def holds(self) -> Iterator[Due]:
         running = self._running
@@ -117,7 +126,7 @@ class _Finder:
                 hold = Hold(train=name, at=at, until=format_clock(wait.end))
                 text = plain(self._adviser.hold(HeldTrain((wait,))).words)
                 time = max(wait.start, self._situation.now)
-                yield self._due(time, text, hold, wait.train, section, hold.until + at)
+                yield self._due(time, wait.end, text, hold, wait.train, section)
 
     def routes(self) -> Iterator[Due]:
         """Each stretch that is off the train's default route, and not yet begun."""
@@ -140,14 +149,13 @@ class _Finder:
                     places = sentences.whole_places(sections, self._sections)
                     text = f"Send {name} over {sentences.names(places)}."
                 time = running.time[detour[0]]
-                yield self._due(time, text, decision, train, sections[0], "\n".join(via))
+                yield self._due(time, time, text, decision, train, sections[0])
 
     def _due(
-        self, time: int, text: str, decision: Decision, train: int, section: int, mark: str
+        self, time: int, ends: int, text: str, decision: Decision, train: int, section: int
     ) -> Due:
-        identity = "\n".join((type(decision).__name__, decision.train, mark))
         advice = Advice(
-            id=hashlib.sha256(identity.encode(errors="replace")).hexdigest()[:16],
+            id=hashlib.sha256(msgspec.json.encode(decision)).hexdigest()[:16],
             due=format_clock(time),
             text=text,
             decision=decision,
@@ -155,4 +163,4 @@ class _Finder:
             train=train,
             section=section,
         )
-        return Due(time, advice)
+        return Due(time, ends, advice)

@@ -27,7 +27,7 @@ def decide(replanner: Replanner, decision: Decision, confirmed: bool) -> Cost:
 def accept(replanner: Replanner, advice_id: str) -> Cost:
     with replanner.turn:
         before, number = _current(replanner)
-        for _, advice in before.advice:
+        for *_, advice in before.advice:
             if advice.id == advice_id:
                 return _decide(replanner, before, number, advice.decision, True)
     raise Refusal("that decision is no longer in the plan: it is past, or the plan has changed")

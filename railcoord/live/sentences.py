@@ -29,7 +29,8 @@ def of_news(news: News) -> str:
             speed = news.speed if isinstance(news, events.Slowdown) else None
             return _of_period(news.sections, speed, news.start, news.end)
         case events.Reopening():
-            return f"Open again: {names(news.sections)}."
+            what = "Full speed" if news.of == "slowdown" else "Open"
+            return f"{what} again: {names(news.sections)}."
         case events.Cancellation():
             return f"{news.train} is cancelled."
         case TripUpdates():

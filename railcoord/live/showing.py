@@ -14,7 +14,7 @@ ADVICE_SHOWN = 100
 
 
 def advice_from(planned: Planned, now: int) -> tuple[Advice, ...]:
-    return tuple(islice((each.advice for each in planned.advice if each.time >= now), ADVICE_SHOWN))
+    return tuple(islice((each.advice for each in planned.advice if each.ends >= now), ADVICE_SHOWN))
 
 
 def locks_of(planned: Planned) -> tuple[Lock, ...]:

@@ -68,7 +68,7 @@ class Adviser:
             return ["until its scheduled departure"]
         if wait.cause is Cause.IMPOSED_TIME:
             return ["until its imposed earliest time"]
-        section = self._section(wait.section)
+        section = self.section(wait.section)
         if wait.cause is Cause.CLOSURE:
             return ["until ", section, " reopens"]
         if wait.cause is Cause.RESTRICTION:
@@ -193,16 +193,16 @@ class Adviser:
         if section == NOWHERE and running.section[step] == NOWHERE:
             return ["off the network"]
         if section == NOWHERE:
-            return ["before it enters ", self._section(running.section[step])]
+            return ["before it enters ", self.section(running.section[step])]
         if running.named is None:
-            return ["on ", self._section(section)]
+            return ["on ", self.section(section)]
         on_track = running.named.sections[section].kind is SectionKind.TRACK
-        return ["at the end of " if on_track else "at ", self._section(section)]
+        return ["at the end of " if on_track else "at ", self.section(section)]
 
     def _train(self, train: int) -> Marked:
         return Marked("train", self.train_name(train))
 
-    def _section(self, number: int) -> Marked:
+    def section(self, number: int) -> Marked:
         named = self._running.named
         if named is not None and (section := named.sections[number]).platform:
             return Marked("place", f"{section.place} platform {section.platform}")
@@ -216,7 +216,7 @@ class Adviser:
             return Marked("place", "its measured point")
         if named is not None and named.sections[section].platform:
             return Marked("place", named.sections[section].place)
-        return self._section(section)
+        return self.section(section)
 
     def _parts(self, sections: Iterable[int]) -> list[Marked]:
         """A track is named once, rather than section by section."""
@@ -224,7 +224,7 @@ class Adviser:
         parts = (
             Marked("place", named.sections[number].place)
             if named and not named.sections[number].platform
-            else self._section(number)
+            else self.section(number)
             for number in sections
             if number != NOWHERE
         )

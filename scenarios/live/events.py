@@ -78,9 +78,10 @@ class Slowdown(Closure, frozen=True, kw_only=True):
 
 
 class Reopening(Timed, frozen=True, kw_only=True):
-    """Ends the closures of these sections, or if they have none, their slowdowns."""
+    """Ends the closures or the slowdowns of these sections. Without `of`, closures come first."""
 
     sections: Sections
+    of: Literal["closure", "slowdown"] | None = None
 
 
 class Cancellation(Timed, frozen=True, kw_only=True):

@@ -44,9 +44,11 @@ def with_reopening(railway: Railway, situation: Situation, event: Reopening) -> 
     def rank(period: Period) -> tuple[bool, bool]:
         return period.start > situation.now, period.speed is not None
 
-    ranks = [rank(each) for each in situation.periods if opened & set(each.sections)]
+    meant = (each for each in situation.periods if opened & set(each.sections))
+    ranks = [rank(each) for each in meant if event.of != ("closure" if each.speed else "slowdown")]
     if not ranks:
-        raise Refusal(f"there is no closure or slowdown on {', '.join(event.sections[:5])}")
+        kind = event.of or "closure or slowdown"
+        raise Refusal(f"there is no {kind} on {', '.join(event.sections[:5])}")
     periods = (
         _without(each, opened) if rank(each) == min(ranks) else each for each in situation.periods
     )

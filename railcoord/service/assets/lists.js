@@ -107,8 +107,8 @@ function lockList() {
 
 function disruptionList() {
   const send = eventSender();
-  const reopen = async ({ sections }) => {
-    await send({ kind: "reopening", sections });
+  const reopen = async ({ sections, speed }) => {
+    await send({ kind: "reopening", sections, of: speed ? "slowdown" : "closure" });
     return "The reopening is reported.";
   };
   return endableList(byId("disruptions"), (each) => each.text, "Reopen", reopen);

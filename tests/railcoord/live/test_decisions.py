@@ -15,7 +15,7 @@ def queue(opened):
 
 def test_the_plan_s_orders_are_its_advice(queue):
     [advice] = queue.room.status().advice[:1]
-    assert advice.text == "One goes into A-B/1 before Two, which waits 40 s at A platform 2."
+    assert advice.text == "One goes into A-B/1 first, and Two waits 40 s at A platform 2."
     assert (advice.due, advice.locked) == ("08:00:00", False)
 
 

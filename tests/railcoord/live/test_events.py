@@ -168,6 +168,12 @@ def test_a_slowdown_lasts_until_it_is_lifted(alone):
     assert alone.course("Up")["C/1"] == 150 + 100 + 50
 
 
+def test_a_reopening_can_mean_the_slowdown_beside_a_closure(alone):
+    alone.send(events.Slowdown(sections=("B-C",), speed=36), events.Closure(sections=("B-C",)))
+    status = alone.send(events.Reopening(sections=("B-C",), of="slowdown"))
+    assert [each.text for each in status.disruptions] == ["Closed: B-C."]
+
+
 def test_a_cancelled_train_ends_at_its_next_stop_or_never_starts(alone):
     alone.send(at(20, events.Cancellation, train="Up"), at(20, events.Cancellation, train="Late"))
     assert list(alone.course("Up")) == ["A/1", "A-B/1", "A-B/2", "B/1", ""]

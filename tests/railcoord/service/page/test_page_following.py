@@ -111,3 +111,15 @@ def test_the_page_says_that_the_service_is_gone_and_recovers(serve, visit, tmp_p
     serve(following("8:04"), port=port)
     expect(room.locator("#diagram")).to_contain_text("Express")
     expect(room.locator("#log li")).to_have_count(0)
+
+
+def test_an_assumption_and_a_failed_solve_are_shown(room, monkeypatch):
+    def fail(*arguments):
+        raise MemoryError
+
+    track = next(iter(room.request.get(f"{room.url}api/names").json()["tracks"]))
+    send(room, kind="closure", sections=[track])
+    expect(room.locator("#notices")).to_contain_text("has no end")
+    monkeypatch.setattr("railcoord.live.replanner.resolve", fail)
+    send(room, kind="reopening", sections=[track])
+    expect(room.locator("#trouble")).to_have_text("The last good plan stays. out of memory")
