@@ -14,13 +14,14 @@ def assumptions_in_words(assumed: Assumptions, scenario: Scenario) -> tuple[str,
     speeds = sorted({round(kind.top_speed) for kind in scenario.classes.values()})
     span = " to ".join(map(str, dict.fromkeys((speeds[0], speeds[-1]))))
     hurried = sum(bool(train.times) for train in scenario.trains.values())
+    others = max((len(train.alternatives) for train in scenario.trains.values()), default=0)
     stated = [
         f"{'double' if assumed.tracks == 2 else 'single'} track between neighbouring stations, "
         f"{CURVES - 1:.0%} longer than the straight line (--tracks)",
         f"block sections of about {assumed.section_length:,} m (--section-length)",
         f"platforms: {assumed.platforms} a station, and {assumed.terminal_platforms} where trains "
         "begin, end or give way (--platforms, --terminal-platforms)",
-        f"another platform at up to {assumed.alternatives} stops of each train (--alternatives)",
+        f"another platform at up to {others} stops of each train (--alternatives)",
         f"{span} km/h{'' if assumed.speed else ', as the timetable of each route needs'} (--speed)",
     ]
     if hurried:

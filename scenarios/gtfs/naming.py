@@ -7,9 +7,13 @@ from scenarios.railway.directory import folded
 LONGEST = 80
 """Two of them, and a number, name a section."""
 
+_JOINERS = "\u200c\u200d"
+"""Invisible, but part of the spelling in Persian and Indic scripts."""
+
 
 def tidy(text: str, longest: int = LONGEST) -> str:
-    return "".join(filter(str.isprintable, " ".join(text.split())))[:longest].strip()
+    kept = (each for each in " ".join(text.split()) if each.isprintable() or each in _JOINERS)
+    return "".join(kept)[:longest].strip()
 
 
 class Names:

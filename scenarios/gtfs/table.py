@@ -20,7 +20,7 @@ MAX_ROWS = 100_000_000
 
 _LINES_TO_A_REPORT = 50_000
 _SEPARATORS = ",;\t|"
-_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
+_NOT_TEXT = re.compile("[\ud800-\udfff]")
 _WHOLE = re.compile(r"(\d{1,9})(?:[.,]0+)?", re.ASCII)
 
 Value = TypeVar("Value")
@@ -34,10 +34,16 @@ class Row:
     cells: list[str]
     columns: dict[str, int]
 
-    def __getitem__(self, column: str) -> str:
-        """Empty if the file has no such column. Only cells in use need to be valid text."""
+    def raw(self, column: str) -> str:
+        """Empty if the file has no such column."""
         at = self.columns.get(column, len(self.cells))
-        cell = self.cells[at].strip() if at < len(self.cells) else ""
+        return self.cells[at].strip() if at < len(self.cells) else ""
+
+    def __getitem__(self, column: str) -> str:
+        """Only cells in use need to be valid text."""
+        cell = self.raw(column)
+        if "\0" in cell:
+            raise self.error(f"{column} {show(cell)} has a zero byte in it")
         if not cell.isprintable() and _NOT_TEXT.search(cell):
             raise self.error(
                 f"{column} {show(cell)} is not {self.feed.encoding or 'UTF-8'} text. Save the file "

@@ -1,10 +1,15 @@
 """The trips of the chosen routes and dates, with their stop times and frequencies."""
 
 import sys
+from array import array
+from bisect import bisect_left
+from collections.abc import Container
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import lru_cache
 from typing import NamedTuple
+
+import numpy as np
 
 from scenarios.errors import InputError
 from scenarios.gtfs.calendars import dates_with_service, services_on
@@ -43,18 +48,44 @@ class Trip:
     """From its frequencies, if it has any."""
 
 
-def read_trips(feed: Feed, offer: Offer, day: date) -> list[Trip]:
-    trips = _running(feed, offer, day)
+class _ChosenOrStray:
+    """The trip ids whose stop times need a look: a mistyped one would silently lose a stop."""
+
+    def __init__(self, chosen: Container[str], hashes: "array[int]") -> None:
+        np.frombuffer(hashes, np.int64).sort()
+        self._chosen, self._hashes = chosen, hashes
+        self._last_known: str | None = None
+        self.seeks_strays = True
+
+    def __contains__(self, trip_id: object) -> bool:
+        if trip_id == self._last_known:
+            return False
+        if trip_id in self._chosen:
+            return True
+        at = bisect_left(self._hashes, hash(trip_id))
+        if self.seeks_strays and hash(trip_id) not in self._hashes[at : at + 1]:
+            return True
+        self._last_known = str(trip_id)
+        return False
+
+
+def read_trips(feed: Feed, offer: Offer, day: date) -> tuple[list[Trip], list[str]]:
+    """With warnings."""
+    hashes = array("q")  # of all trip ids, at 8 bytes each
+    trips = _running(feed, offer, day, hashes)
     _add_frequencies(feed, trips)
-    _add_stop_times(feed, trips)
-    return list(trips.values())
+    warnings = _add_stop_times(feed, trips, _ChosenOrStray(trips, hashes))
+    return list(trips.values()), warnings
 
 
-def _running(feed: Feed, offer: Offer, day: date) -> dict[str, Trip]:
+def _running(feed: Feed, offer: Offer, day: date, hashes: "array[int]") -> dict[str, Trip]:
     running = services_on(feed, (day, day - timedelta(1)))
     trips: dict[str, Trip] = {}
     services = set()
-    for row in rows(feed, "trips", ("route_id", "service_id", "trip_id"), offer.routes):
+    for row in rows(feed, "trips", ("route_id", "service_id", "trip_id")):
+        hashes.append(hash(row.raw("trip_id")))
+        if row.raw("route_id") not in offer.routes:
+            continue
         services.add(service := row.required("service_id"))
         if dates := [each for each in running if service in running[each]]:
             route, trip_id = offer.routes[row["route_id"]], row.required("trip_id")
@@ -87,9 +118,15 @@ def _add_frequencies(feed: Feed, trips: dict[str, Trip]) -> None:
         trips[row["trip_id"]].starts.append(starts)
 
 
-def _add_stop_times(feed: Feed, trips: dict[str, Trip]) -> None:
+def _add_stop_times(feed: Feed, trips: dict[str, Trip], wanted: _ChosenOrStray) -> list[str]:
+    warnings = []
     columns = ("trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time")
-    for count, row in enumerate(rows(feed, "stop_times", columns, trips), 1):
+    for count, row in enumerate(rows(feed, "stop_times", columns, wanted), 1):
+        if (trip_id := row.raw("trip_id")) not in trips:
+            cause = f"trips.txt has no trip {show(trip_id)}; this row and any like it are left out"
+            warnings.append(str(row.error(cause)))
+            wanted.seeks_strays = False
+            continue
         if count > MAX_STOP_TIMES:
             raise row.error(f"more than the limit of {MAX_STOP_TIMES:,} stop times; {FEWER_ROUTES}")
         stop_time = StopTime(
@@ -101,6 +138,7 @@ def _add_stop_times(feed: Feed, trips: dict[str, Trip]) -> None:
             row.optional("pickup_type", whole_number) == 1
             and row.optional("drop_off_type", whole_number) == 1,
         )
-        trips[row["trip_id"]].stop_times.append(stop_time)
+        trips[trip_id].stop_times.append(stop_time)
     for trip in trips.values():
         trip.stop_times.sort(key=lambda each: each.sequence)
+    return warnings

@@ -48,14 +48,14 @@ class Traffic:
 
 def read_traffic(feed: Feed, selection: Selection) -> Traffic:
     offer, day = read_offer(feed, selection), selection.day
-    trips = read_trips(feed, offer, day)
+    trips, warnings = read_trips(feed, offer, day)
     stations = read_stations(feed, trips, offer.agencies)
     dates = {each for trip in trips for each in trip.dates}
     shifts = {
         each: clock_origin(each, offer.zone) - clock_origin(day, offer.zone) for each in dates
     }
     workings: list[Working] = []
-    patterns, warnings = set(), []
+    patterns = set()
     for trip in trips:
         if len(calls := calls_of(feed, trip, stations)) < 2:
             if day in trip.dates:

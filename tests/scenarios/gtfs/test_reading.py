@@ -75,6 +75,15 @@ def test_a_fault_is_named_with_its_file_and_line(tmp_path, name, old, new, cause
         Import(tmp_path, edited(feed(), name, old, new))
 
 
+def test_a_mistyped_trip_id_loses_no_stop_silently(tmp_path):
+    files = edited(feed(), "stop_times.txt", "local,8:05", "Local,8:05")
+    (warning,) = Import(tmp_path, files).result.warnings
+    assert 'stop_times.txt: line 3: trips.txt has no trip "Local"' in warning
+    assert (
+        Import(tmp_path, edited(feed(), "trips.txt", "week,back", "x,back")).result.warnings == ()
+    )
+
+
 def test_what_is_no_feed(tmp_path):
     whole = zipped(tmp_path / "whole.zip", feed()).read_bytes()
     (tmp_path / "cut.zip").write_bytes(whole[:-40])
