@@ -8,6 +8,7 @@ from scenarios.live.names import mistakes_refused, progress_of, run_named
 from scenarios.live.positions import confirmed
 from scenarios.live.situation import Progress, Situation
 from scenarios.railway.compiler import Railway
+from scenarios.railway.timetable import Run
 
 
 class TripUpdates(Timed, tag="realtime", frozen=True, kw_only=True):
@@ -42,25 +43,32 @@ def _with_news(railway: Railway, situation: Situation, news: TripNews) -> Situat
         return with_cancellation(situation, run) if is_news else situation
     if news.call is None:
         return situation
-    count = _moves_at_least(progress_of(situation, run), news, situation.now)
-    if count > len(situation.trains[run.name].past):
-        situation = confirmed(railway, Correction(railway, situation), run, count)
+    train, now = progress_of(situation, run), situation.now
+    at = next((at for at, move in enumerate(train.course) if move.call == news.call), None)
+    if at and news.arrival is not None:
+        least = (
+            at + 1 if news.arrival <= now else _moves_made(train, at, news.arrival - now + LEEWAY)
+        )
+        most = max(_moves_made(train, at, news.arrival - now), _moves_to_set_out(run, train, at))
+        correction = Correction(railway, situation)
+        if least > len(train.past):
+            situation = confirmed(railway, correction, run, least)
+        elif news.arrival > now and max(most, train.reported) < len(train.past):
+            correction.place(run.name, max(most, train.reported))
+            situation = correction.situation
     return with_forecast(railway, situation, run, news.call, news.arrival, news.departure)
 
 
-def _moves_at_least(train: Progress, news: TripNews, now: int) -> int:
-    """It is at the stop, or near enough to get there when it is expected."""
-    course = train.course
-    at = next((at for at, move in enumerate(course) if move.call == news.call), None)
-    if not at or news.arrival is None:
-        return 0
-    if news.arrival <= now:
-        return at + 1
-    count, needed = at, 0
-    while (
-        count > len(train.past)
-        and needed + course[count - 1].duration < news.arrival - now + LEEWAY
-    ):
+def _moves_made(train: Progress, arrival: int, seconds: int) -> int:
+    """By a train that needs so many seconds until the move `arrival`."""
+    course, count = train.course, arrival
+    while count > 0 and course[count - 1].duration < seconds:
         count -= 1
-        needed += course[count].duration
+        seconds -= course[count].duration
     return count
+
+
+def _moves_to_set_out(run: Run, train: Progress, arrival: int) -> int:
+    """A train has left the stop before the one that it is expected at, however late it is."""
+    calls = ((at, move.call) for at, move in enumerate(train.course[:arrival]) if move.call >= 0)
+    return max((at + 2 for at, call in calls if run.pattern[call].stops), default=1)

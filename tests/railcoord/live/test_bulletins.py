@@ -24,7 +24,8 @@ def desk(opened):
 def test_a_late_train_is_put_back_and_its_follower_behind_it(desk):
     desk.send(message(300, news("Up", 1, 400, 430), TripNews("Late", True, None, None, None)))
     assert (desk.course("Up")["B/1"], desk.course("Up")["B-C/1"]) == (380, 430)
-    assert desk.course("Next")["A-B/2"] == 390
+    # Up is still on the first section, which it leaves now and frees 10 s later.
+    assert desk.course("Next")["A-B/1"] == 310
     assert desk.course("Late") == {}
 
 
