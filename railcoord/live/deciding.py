@@ -4,6 +4,7 @@ import dataclasses
 
 from msgspec.structs import replace
 
+from cluster.errors import RunError
 from railcoord.live import sentences
 from railcoord.live.planned import Planned
 from railcoord.live.planning import NoPlanError
@@ -47,6 +48,8 @@ def release(replanner: Replanner, lock: int) -> None:
 
 def _current(replanner: Replanner, needs_plan: bool = True) -> tuple[Planned, int]:
     """The plan for the present, and the last entry that it has."""
+    if replanner.is_closed():
+        raise RunError("the control room is closing")
     journal = replanner.journal
     if journal.pending or journal.clock > journal.base.now:
         replanner.catch_up()
@@ -96,7 +99,8 @@ def _contradicts(planned: Planned, locked: Decision, new: Decision) -> bool:
 
 def _plan_under(replanner: Replanner, before: Planned, locks: list[Lock]) -> Planned:
     try:
-        return replanner.planning.plan(replace(before.situation, locks=tuple(locks)), lambda: False)
+        situation = replace(before.situation, locks=tuple(locks))
+        return replanner.planning.plan(situation, replanner.is_closed)
     except NoPlanError as error:
         stuck = error.deadlock.trains if error.deadlock else ()
         others = [

@@ -58,6 +58,9 @@ class Replanner:
                 raise
         return patient.plan(self.journal.base, lambda: True)
 
+    def is_closed(self) -> bool:
+        return self._closed
+
     def close(self) -> None:
         with self.guard:
             self._closed = True

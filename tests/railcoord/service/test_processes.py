@@ -4,11 +4,14 @@ import signal
 import socket
 import subprocess
 import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import railcoord
 from cluster.launcher import find_mpiexec
+from railcoord.live.planning import Planning
 from tests.railcoord.service.running import (
     LINE,
     RAILCOORD,
@@ -84,6 +87,23 @@ def test_no_first_plan_has_the_exit_code_of_solve(run, tmp_path):
     file.write_text(LINE.replace("double", "single").replace("7:55", "8:05") + facing)
     code, out, err = run("serve", file, "--port", 0)
     assert (code, out, "Down" in err) == (3, "", True)
+
+
+def test_stopping_cuts_the_search_for_a_decision_short(line, monkeypatch):
+    searching, plan = threading.Event(), Planning.plan
+
+    def plan_until_told(self, situation, is_overtaken):
+        searching.set()
+        assert any(is_overtaken() or time.sleep(0.01) for _ in range(2000))
+        return plan(self, situation, is_overtaken)
+
+    with railcoord.serve(line, port=0) as service, client_of(service.url) as client:
+        monkeypatch.setattr(Planning, "plan", plan_until_told)
+        with ThreadPoolExecutor() as pool:
+            asked = pool.submit(client.post, "/api/decisions/preview", json=hold())
+            assert searching.wait(30)
+            service.stop()
+            assert asked.result().status_code == 200
 
 
 def test_a_program_starts_waits_and_stops_in_silence(line, tmp_path, capfd):
