@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from railcoord.generating import Generated, generate
     from railcoord.importing import Imported, LiveState, import_gtfs
     from railcoord.inspection import Inspection, inspect
-    from railcoord.live.opening import NoPlanError
+    from railcoord.live.errors import NoPlanError
     from railcoord.reading import read
     from railcoord.reporting.writing import Report, report
     from railcoord.result import Progress, Result, Stage, Status
@@ -111,7 +111,7 @@ _HOMES = {
     "railcoord.generating": ("Generated", "generate"),
     "railcoord.importing": ("Imported", "LiveState", "import_gtfs"),
     "railcoord.inspection": ("Inspection", "inspect"),
-    "railcoord.live.opening": ("NoPlanError",),
+    "railcoord.live.errors": ("NoPlanError",),
     "railcoord.reading": ("read",),
     "railcoord.reporting.writing": ("Report", "report"),
     "railcoord.result": ("Progress", "Result", "Stage", "Status"),

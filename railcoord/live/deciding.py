@@ -6,8 +6,8 @@ from msgspec.structs import replace
 
 from cluster.errors import RunError
 from railcoord.live import sentences
+from railcoord.live.errors import NoPlanError
 from railcoord.live.planned import Planned
-from railcoord.live.planning import NoPlanError
 from railcoord.live.replanner import Replanner
 from railcoord.live.showing import cost_of
 from railcoord.live.views import Cost

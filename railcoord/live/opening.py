@@ -13,8 +13,9 @@ from cluster.job import Job, join_job
 from cluster.startup import must_compile
 from railcoord import options as valid
 from railcoord.live.crew import Crew, LaunchedCrew
+from railcoord.live.errors import NoPlanError
 from railcoord.live.journal import Journal
-from railcoord.live.planning import NoPlanError, Planning
+from railcoord.live.planning import Planning
 from railcoord.live.replanner import Replanner
 from railcoord.live.room import ControlRoom
 from railcoord.live.store import Store

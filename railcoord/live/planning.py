@@ -6,12 +6,11 @@ from time import perf_counter
 
 import numpy as np
 
-from coordinator.progress import Deadlock
 from railcoord.keeper import checked_verdict
 from railcoord.live.commission import Commission
 from railcoord.live.crew import Crew
+from railcoord.live.errors import NoPlanError
 from railcoord.live.planned import Planned
-from railcoord.live.sentences import names
 from scenarios.description import NamedAreas
 from scenarios.division import Division, divide_as_named
 from scenarios.imposed.binding import Binding
@@ -21,18 +20,6 @@ from scenarios.plan_record import Milestone, SearchRecord
 from scenarios.problem import Ints, Objective, Problem
 from scenarios.railway.compiler import Railway
 from scenarios.routes import has_route_choices
-
-
-class NoPlanError(Exception):
-    """With a deadlock it is proven that none exists. Otherwise the time ran out."""
-
-    def __init__(self, deadlock: Deadlock | None) -> None:
-        self.deadlock, self.infeasible = deadlock, deadlock is not None
-        if deadlock is None:
-            super().__init__("no plan was found within the time limit")
-            return
-        where = f" over {names(deadlock.sections)}" if deadlock.sections else ""
-        super().__init__(f"no plan exists: {names(deadlock.trains)} cannot all get through{where}")
 
 
 @dataclass(frozen=True, eq=False)

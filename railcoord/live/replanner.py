@@ -7,9 +7,10 @@ from collections.abc import Callable, Mapping
 from time import sleep
 
 from cluster.errors import describe
+from railcoord.live.errors import NoPlanError
 from railcoord.live.journal import Journal
 from railcoord.live.planned import Planned
-from railcoord.live.planning import NoPlanError, Planning
+from railcoord.live.planning import Planning
 from railcoord.live.resolving import resolve
 from railcoord.live.store import Row
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from railcoord.live.errors import NoPlanError
 from railcoord.live.planned import Planned
-from railcoord.live.planning import NoPlanError, Planning
+from railcoord.live.planning import Planning
 from scenarios.live import events
 from scenarios.live.bulletins import TripUpdates
 from scenarios.live.events import Refusal

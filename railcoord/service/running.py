@@ -1,37 +1,26 @@
-"""A service from its start to its stop: the web server and the clock around a control room."""
+"""A program's handle on a running service."""
 
 import atexit
-import socket
 import threading
 import time
 from contextlib import ExitStack
-from typing import Self
-
-import msgspec
+from typing import TYPE_CHECKING, Self
 
 from cluster.errors import RunError
-from railcoord.live.room import ControlRoom
-from railcoord.service.access import Access
-from railcoord.service.answers import Settings
-from railcoord.service.app import build_app
-from railcoord.service.clocks import Replay, Ticker, WallClock
-from railcoord.service.limits import Limits
-from railcoord.service.listening import url_of
-from railcoord.service.polls import Polls
-from railcoord.service.web_server import GRACE_SECONDS, WebServer
 from railcoord.signals import stop_on_signals
-from scenarios.gtfs.service_day import parse_zone
+
+if TYPE_CHECKING:
+    from railcoord.service.clocks import Ticker
+    from railcoord.service.web_server import WebServer
 
 LOOK_SECONDS = 0.05
-RECEIPT_SECONDS = 0.5
-"""Requests under way get so long before the room closes."""
 
 
 class Service:
     """A running control room. It stops at the end of a `with` block, or at `stop`."""
 
     def __init__(
-        self, url: str, resources: ExitStack, web: WebServer | None, ticker: Ticker | None
+        self, url: str, resources: ExitStack, web: "WebServer | None", ticker: "Ticker | None"
     ) -> None:
         self.url = url
         """With no slash at its end. It is empty on ranks other than 0."""
@@ -69,7 +58,7 @@ class Service:
                 self._resources.close()
             finally:
                 if self._web is not None:
-                    self._web.stop(GRACE_SECONDS + 1)
+                    self._web.stop()
 
     def _check_health(self) -> None:
         if self._ticker is not None and (error := self._ticker.error):
@@ -78,22 +67,3 @@ class Service:
         if self._web is not None and not self._web.is_running and not self._is_stopped:
             self.stop()
             raise RunError("the web server has ended")
-
-
-def start(
-    room: ControlRoom, listener: socket.socket, access: Access, settings: Settings, held: ExitStack
-) -> Service:
-    """The service takes over what is `held`, and lets it go when it stops."""
-    limits, gtfs = Limits(), room.scenario.gtfs
-    settings = msgspec.structs.replace(settings, realtime=gtfs is not None)
-    polls, ticker = Polls(room, limits.waiting_polls), None
-    web = WebServer(build_app(room, polls, settings, access, limits), listener, limits)
-    held.callback(web.stop, RECEIPT_SECONDS)
-    held.callback(polls.end)
-    if settings.speed is not None:
-        ticker = Ticker(Replay(room, settings.speed))
-    elif settings.clock == "wall":
-        ticker = Ticker(WallClock(room, None if gtfs is None else parse_zone(gtfs.timezone)))
-    if ticker is not None:
-        held.callback(ticker.stop)
-    return Service(url_of(listener), held.pop_all(), web, ticker)

@@ -6,12 +6,10 @@ from contextlib import ExitStack, contextmanager, suppress
 from cluster.environment import current_launch
 from cluster.errors import RunError
 from cluster.job import join_job
-from railcoord.live.opening import RoomSettings, open_room
 from railcoord.result import OnProgress
 from railcoord.service.access import checked_access
-from railcoord.service.clocks import checked_clock
 from railcoord.service.listening import checked_port, listen
-from railcoord.service.running import Service, start
+from railcoord.service.running import Service
 from railcoord.signals import stop_on_signals
 from scenarios.files import FilePath, read_text
 from scenarios.problem import Objective
@@ -50,6 +48,9 @@ def serve(
     Raises `InputError` for bad input or options, `NoPlanError` if there is no first plan, and
     `RunError` if the run fails.
     """
+    # Not before they are needed, since they load numba and the web framework.
+    from railcoord.live.opening import RoomSettings, open_room
+
     room_settings = RoomSettings(
         state=state,
         areas=areas,
@@ -63,6 +64,9 @@ def serve(
     if (launch := current_launch()) is not None and launch.rank != 0:
         with stop_on_signals(), open_room(source, room_settings):
             return Service("", ExitStack(), None, None)
+    from railcoord.service.clocks import checked_clock
+    from railcoord.service.starting import start
+
     with ExitStack() as held:
         with _letting_ranks_go_at_an_error():
             if token_file is not None:

@@ -46,7 +46,7 @@ class WebServer:
     def is_running(self) -> bool:
         return self._thread.is_alive()
 
-    def stop(self, seconds: float) -> None:
+    def stop(self, seconds: float = GRACE_SECONDS + 1) -> None:
         """Takes no more requests, and waits that long for those under way."""
         self._server.should_exit = True
         self._thread.join(seconds)
