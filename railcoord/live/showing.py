@@ -48,11 +48,8 @@ def assumptions_of(planned: Planned) -> list[str]:
 
 
 def cost_of(text: str, before: Planned, after: Planned, lock: int | None) -> Cost:
-    changes = [
-        Change(train=name, seconds=seconds)
-        for name, train in after.situation.trains.items()
-        if train.ahead and (seconds := _last_arrival(after, name) - _last_arrival(before, name))
-    ]
+    shifts = {name: _largest_shift(before, after, name) for name in after.situation.trains}
+    changes = [Change(train=name, seconds=seconds) for name, seconds in shifts.items() if seconds]
     return Cost(
         text=text,
         objective=after.search.objective,
@@ -66,8 +63,12 @@ def cost_of(text: str, before: Planned, after: Planned, lock: int | None) -> Cos
     )
 
 
-def _last_arrival(planned: Planned, train: str) -> int:
-    return planned.situation.trains[train].course[-2].time
+def _largest_shift(before: Planned, after: Planned, train: str) -> int:
+    old, new = (
+        {move.call: move.time for move in each.situation.trains[train].ahead if move.call > 0}
+        for each in (before, after)
+    )
+    return max((time - old[call] for call, time in new.items()), key=abs, default=0)
 
 
 def names_of(railway: Railway) -> Names:

@@ -48,7 +48,7 @@ class Lock(View, frozen=True, kw_only=True):
 
 
 class Change(View, frozen=True, kw_only=True):
-    """How much later a train reaches its last stop, or earlier if negative."""
+    """How much later a train arrives where that changes most. Earlier is negative."""
 
     train: str
     seconds: int

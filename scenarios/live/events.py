@@ -55,7 +55,7 @@ class Delay(Timed, frozen=True, kw_only=True):
 
 
 class Forecast(Timed, frozen=True, kw_only=True):
-    """The train reaches or leaves its stop no sooner. It replaces earlier forecasts."""
+    """The train reaches or leaves its stop no sooner. It replaces its delays so far."""
 
     train: Name
     at: Name

@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from scenarios.description import NOWHERE
+from scenarios.description import LONGEST_WAIT, NOWHERE
 from scenarios.live.correcting import Correction
 from scenarios.live.events import Delay, Refusal
 from scenarios.live.names import call_at, progress_of, run_named, unfinished
@@ -30,6 +30,9 @@ def with_delay(railway: Railway, situation: Situation, delay: Delay) -> Situatio
         train = replace(train, ahead=ahead, dwells=dwells)
     else:
         raise Refusal(f"train {run.name} has left {run.pattern[call].location.name} already")
+    waits = max(train.held_until, train.departures.get(0, 0) - run.departure(0) + situation.now)
+    if waits - situation.now + sum(train.dwells.values()) > LONGEST_WAIT:
+        raise Refusal(f"train {run.name} would be over {LONGEST_WAIT // 86400} days late")
     return _with_train(situation, run, train)
 
 
@@ -38,6 +41,11 @@ def _could_leave(run: Run, train: Progress, now: int) -> int:
     scheduled = here.call != NOWHERE and run.pattern[here.call].waits
     due = max(run.departure(here.call), train.departures.get(here.call, 0)) if scheduled else 0
     return max(now, here.time + here.duration, train.held_until, due)
+
+
+def without_delays(situation: Situation, run: Run) -> Situation:
+    train = replace(progress_of(situation, run), held_until=0, dwells={})
+    return _with_train(situation, run, train)
 
 
 def with_forecast(

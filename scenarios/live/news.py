@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from scenarios.live import events
 from scenarios.live.bulletins import TripUpdates, with_updates
 from scenarios.live.events import Event, Refusal
-from scenarios.live.lateness import with_cancellation, with_delay, with_forecast
+from scenarios.live.lateness import with_cancellation, with_delay, with_forecast, without_delays
 from scenarios.live.names import call_at, mistakes_refused, progress_of, run_named, time_of
 from scenarios.live.periods import with_period, with_reopening
 from scenarios.live.positions import with_position
@@ -75,4 +75,4 @@ def _with_forecast(railway: Railway, situation: Situation, event: events.Forecas
         raise Refusal('a forecast needs an "arrival" or a "departure"')
     if arrival is not None and departure is not None and departure < arrival:
         raise Refusal(f"departure: {event.departure} is before the arrival, {event.arrival}")
-    return with_forecast(railway, situation, run, call, arrival, departure)
+    return with_forecast(railway, without_delays(situation, run), run, call, arrival, departure)

@@ -29,7 +29,7 @@ function comparison(objective, before, after) {
 }
 
 function describeChanges(changes) {
-  if (!changes.length) return "Every train reaches its last stop as before.";
+  if (!changes.length) return "Every train arrives as before.";
   const describe = ({ train, seconds }) =>
     `${train} is ${duration(Math.abs(seconds))} ${seconds > 0 ? "later" : "earlier"}`;
   const largest = changes
@@ -37,7 +37,7 @@ function describeChanges(changes) {
     .slice(0, MOST_CHANGES)
     .map(describe);
   if (changes.length > MOST_CHANGES) largest.push(`and ${changes.length - MOST_CHANGES} more`);
-  return `At the last stop: ${largest.join(", ")}.`;
+  return `Arrivals change by up to: ${largest.join(", ")}.`;
 }
 
 function costFigures(cost) {

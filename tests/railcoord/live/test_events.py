@@ -51,6 +51,14 @@ def test_a_forecast_replaces_the_one_before(alone):
     assert (alone.course("Up")["B/1"], alone.course("Up")["B-C/1"]) == (100, 200)
 
 
+def test_a_forecast_corrects_a_mistaken_delay(alone):
+    before = alone.events()
+    alone.send(at(10, events.Delay, train="Up", seconds=14 * 86400 - 100))
+    assert "over 14 days late" in alone.refusal(events.Delay(train="Up", seconds=200, at="B"))
+    alone.send(events.Forecast(train="Up", at="B", arrival=clock(120)))
+    assert alone.events() == before
+
+
 def test_a_position_that_agrees_changes_nothing(alone):
     before = alone.events()
     alone.send(at(70, events.Position, train="Up", at="A-B/2"))
