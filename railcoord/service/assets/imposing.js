@@ -37,7 +37,7 @@ function describeChanges(changes) {
     .slice(0, MOST_CHANGES)
     .map(describe);
   if (changes.length > MOST_CHANGES) largest.push(`and ${changes.length - MOST_CHANGES} more`);
-  return `Arrivals change by up to: ${largest.join(", ")}.`;
+  return `Where it matters most, ${largest.join(", ")}.`;
 }
 
 function costFigures(cost) {
