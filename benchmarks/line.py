@@ -24,7 +24,7 @@ from benchmarks.tables import markdown_table, targets_table
 from cluster.desk import Desk
 from cluster.local_link import LocalLink
 from coordinator.line.undivided import solve_undivided
-from coordinator.progress import Progress
+from coordinator.progress import Findings
 from coordinator.rounds import Rounds
 from coordinator.task import Standings, Task
 from dispatcher.dispatcher import Dispatcher
@@ -88,7 +88,7 @@ def main() -> int:
     return 1 if faults else 0
 
 
-def undivided(problem: railcoord.Problem, limit: float) -> Progress:
+def undivided(problem: railcoord.Problem, limit: float) -> Findings:
     end, routes = perf_counter() + limit, first_routes(problem)
 
     def seconds_left() -> float:
@@ -105,7 +105,7 @@ def undivided(problem: railcoord.Problem, limit: float) -> Progress:
 def _solve(
     problem: railcoord.Problem, case: int, method: str, limit: float, checker: Sequence[str]
 ) -> Run:
-    result: Progress | railcoord.Result
+    result: Findings | railcoord.Result
     if method == UNDIVIDED:
         start, result = perf_counter(), undivided(problem, limit)
         seconds, first = perf_counter() - start, None

@@ -9,7 +9,7 @@ from alternative_graph.graph import Arcs, Flags, last_tick
 from alternative_graph.rerouting.planner import Planner
 from alternative_graph.search import SLICE, Outcome, Search
 from coordinator.planning import find_plans
-from coordinator.progress import Progress
+from coordinator.progress import Findings
 from coordinator.rerouting.route_graph import build_route_graph, plan_of
 from coordinator.rounds import Rounds
 from coordinator.task import Task, objective_costs, value_of
@@ -24,7 +24,7 @@ PAIRS_TRIED = 20
 
 def plan_again(
     task: Task, rounds: Rounds, is_enough: Callable[[], bool], is_late: Callable[[], bool]
-) -> Progress:
+) -> Findings:
     """`task.start` is the earlier plan, on `task.routes`. It may no longer fit.
 
     The search ends once it has a plan and `is_enough`. Undoing changes ends when it `is_late`.

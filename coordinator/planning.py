@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from coordinator.horizon.cascade import Cascade
 from coordinator.methods import Speeds
-from coordinator.progress import Progress
+from coordinator.progress import Findings
 from coordinator.rounds import Rounds, StopRequested
 from coordinator.searches import search_for
 from coordinator.task import Standings, Task
@@ -14,7 +14,7 @@ from coordinator.task import Standings, Task
 HEARTBEAT_SECONDS = 0.1
 
 
-def find_plans(task: Task, rounds: Rounds) -> Iterator[Progress]:
+def find_plans(task: Task, rounds: Rounds) -> Iterator[Findings]:
     """Yields at each better plan or bound, now and then in between, and once at the end."""
     standings = Standings(task, rounds)
     in_one_piece = task.speeds is Speeds.FIXED and task.window is None

@@ -34,7 +34,7 @@ class Horizon:
 
 
 @dataclass(frozen=True)
-class Progress:
+class Findings:
     """The plan is optimal when `value` equals `bound`; none exists when `deadlock` is set."""
 
     plan: Plan | None

@@ -7,7 +7,7 @@ from operator import mul
 import numpy as np
 
 from coordinator.methods import Method, Speeds
-from coordinator.progress import Deadlock, Horizon, Progress
+from coordinator.progress import Deadlock, Findings, Horizon
 from coordinator.rounds import Rounds
 from scenarios.division import Division
 from scenarios.plan import Plan
@@ -77,10 +77,10 @@ class Standings:
     def __init__(self, task: Task, rounds: Rounds) -> None:
         self.costs = objective_costs(task.problem, task.objective)
         self._task, self._rounds = task, rounds
-        self._progress = Progress(None, None, 0, 0)
+        self._progress = Findings(None, None, 0, 0)
 
     @property
-    def progress(self) -> Progress:
+    def progress(self) -> Findings:
         return replace(self._progress, rounds=self._rounds.count)
 
     @property

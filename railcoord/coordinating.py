@@ -10,7 +10,7 @@ from cluster.startup import must_compile
 from coordinator.line.shape import why_no_line
 from coordinator.line.weights import why_too_heavy
 from coordinator.methods import Method, Speeds
-from coordinator.progress import Progress as Step
+from coordinator.progress import Findings
 from coordinator.rounds import Rounds
 from coordinator.task import Task
 from protocol.link import Link
@@ -181,7 +181,7 @@ def _get_ready(
     return link
 
 
-def _status(step: Step) -> Status:
+def _status(step: Findings) -> Status:
     if step.deadlock is not None:
         return Status.INFEASIBLE
     if step.plan is None:

@@ -22,7 +22,7 @@ from coordinator.horizon.part_search import SHORT_ROUNDS, Effort, search_part
 from coordinator.horizon.playback import Playback
 from coordinator.horizon.windows import Windows
 from coordinator.methods import Method, Speeds
-from coordinator.progress import Horizon, Progress
+from coordinator.progress import Findings, Horizon
 from coordinator.rounds import Rounds, StopRequested
 from coordinator.speeds.traffic import Traffic
 from coordinator.task import Standings, Task
@@ -140,7 +140,7 @@ class Cascade:
             rounds = math.ceil(ROUNDS_AN_HOUR * max(1.0, hours))
         return Effort(0.4 * seconds, rounds, patience)
 
-    def _learn_from_first(self, trains: Flags, found: Progress) -> None:
+    def _learn_from_first(self, trains: Flags, found: Findings) -> None:
         """With nothing committed and nothing amended, the window is a relaxation of the whole."""
         task, standings = self._task, self._standings
         if found.plan is None and (obstacle := found.stuck or found.deadlock):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from coordinator.horizon.part import Part
 from coordinator.methods import Method
-from coordinator.progress import Progress
+from coordinator.progress import Findings
 from coordinator.rounds import Rounds
 from coordinator.searches import search_for
 from coordinator.task import Standings, Task
@@ -37,7 +37,7 @@ def search_part(
     effort: Effort,
     guide: Plan | None = None,
     incumbent: Plan | None = None,
-) -> Generator[None, None, Progress]:
+) -> Generator[None, None, Findings]:
     """Both plans are the part's: `guide` need not fit or be complete, but `incumbent` must."""
     problem, division, first_round = part.problem, task.division, rounds.count
     routes, began = first_routes(problem), task.seconds_left()

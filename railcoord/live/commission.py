@@ -6,7 +6,7 @@ from time import perf_counter
 
 from cluster.errors import RunError
 from coordinator.continuity import plan_again
-from coordinator.progress import Progress
+from coordinator.progress import Findings
 from coordinator.rounds import Rounds
 from coordinator.task import Task
 from protocol.link import Link
@@ -38,7 +38,7 @@ class Commission:
 
 def carry_out(
     commission: Commission, link: Link, searchers: int, is_overtaken: Callable[[], bool]
-) -> Progress:
+) -> Findings:
     began = perf_counter()
 
     def share() -> float:

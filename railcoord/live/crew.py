@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from cluster.desk import open_desk
 from cluster.errors import RunError, describe
 from cluster.local_link import LocalLink
-from coordinator.progress import Progress
+from coordinator.progress import Findings
 from protocol.codec import ProtocolError
 from protocol.link import Link
 from railcoord.live.commission import Commission, carry_out
@@ -27,7 +27,7 @@ class Crew:
         """Why there are fewer ranks than were asked for."""
         self._link = link
 
-    def search(self, commission: Commission, is_overtaken: Callable[[], bool]) -> Progress:
+    def search(self, commission: Commission, is_overtaken: Callable[[], bool]) -> Findings:
         try:
             return carry_out(commission, self._link, max(1, self.ranks - 1), is_overtaken)
         except Exception as error:
@@ -60,7 +60,7 @@ class LaunchedCrew(Crew):
             self.close()
             raise
 
-    def search(self, commission: Commission, is_overtaken: Callable[[], bool]) -> Progress:
+    def search(self, commission: Commission, is_overtaken: Callable[[], bool]) -> Findings:
         if (ranks := self._ranks) is not None:
             try:
                 return ranks.search(commission, is_overtaken)

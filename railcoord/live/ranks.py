@@ -10,14 +10,14 @@ from multiprocessing.connection import Connection
 
 from cluster.job import Job, join_job
 from cluster.startup import claim_process
-from coordinator.progress import Progress
+from coordinator.progress import Findings
 from protocol.codec import Codec
 from railcoord.live.commission import Commission, carry_out
 from railcoord.outcome import Failure
 from railcoord.signals import stop_on_signals
 
 COMMISSIONS: Codec[Commission] = Codec(Commission)
-OUTCOMES: Codec[Progress | Failure] = Codec(Progress | Failure)
+OUTCOMES: Codec[Findings | Failure] = Codec(Findings | Failure)
 
 READY = HURRY = b"!"
 """From rank 0 once the kernels are loaded, and to it when newer events are waiting."""

@@ -12,7 +12,7 @@ from time import monotonic
 
 from cluster.errors import RunError
 from cluster.launcher import launch
-from coordinator.progress import Progress
+from coordinator.progress import Findings
 from railcoord.live.commission import PATIENCE, Commission
 from railcoord.live.ranks import COMMISSIONS, HURRY, OUTCOMES, READY
 from railcoord.outcome import Failure
@@ -45,7 +45,7 @@ class WarmRanks:
     def have_ended(self) -> bool:
         return self._mpiexec.poll() is not None
 
-    def search(self, commission: Commission, is_overtaken: Callable[[], bool]) -> Progress:
+    def search(self, commission: Commission, is_overtaken: Callable[[], bool]) -> Findings:
         deadline, is_told = monotonic() + commission.seconds + PATIENCE + 1, False
         # A stopped rank 0 reads nothing, and would block the sending for ever.
         watchdog = threading.Timer(deadline - monotonic(), self._hang_up)
@@ -81,7 +81,7 @@ class WarmRanks:
         except (EOFError, OSError):
             raise RunError("the MPI ranks no longer answer") from None
 
-    def _outcome(self, data: bytes) -> Progress:
+    def _outcome(self, data: bytes) -> Findings:
         if isinstance(outcome := OUTCOMES.decode(data), Failure):
             raise RunError(outcome.message)
         return outcome
