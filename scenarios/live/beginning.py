@@ -1,6 +1,6 @@
 """The situation that a scenario describes, before the first event."""
 
-from scenarios.live.situation import Move, Progress, Situation, keys_of
+from scenarios.live.situation import Move, Situation, TrainProgress, keys_of
 from scenarios.railway.compiler import Railway
 from scenarios.railway.obstacles import Obstacles
 from scenarios.railway.recovery import visits_of, ways_of
@@ -14,12 +14,12 @@ def first_situation(railway: Railway) -> Situation:
     return Situation(now, timetable.now, trains, tuple(railway.periods))
 
 
-def _progress(railway: Railway, run: Run, now: int) -> Progress:
+def _progress(railway: Railway, run: Run, now: int) -> TrainProgress:
     dwells = dict(run.extra_dwell)
     if run.position is None:
-        return Progress(dwells=dwells, departures={0: run.departure(0) + run.delay})
+        return TrainProgress(dwells=dwells, departures={0: run.departure(0) + run.delay})
     rank, way = next(iter(ways_of(run, Obstacles(railway.network.sections, ()), now).items()))
     _, here, *rest = way(frozenset())
     key = keys_of(run.passages[rank].steps(visits_of(run)))[-len(rest) - 1]
     move = Move(now, 0, *key, here.duration, here.holds)
-    return Progress(past=(move,), reported=1, reported_at=now, dwells=dwells)
+    return TrainProgress(past=(move,), reported=1, reported_at=now, dwells=dwells)

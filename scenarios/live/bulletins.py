@@ -6,7 +6,7 @@ from scenarios.live.events import Refusal, Timed
 from scenarios.live.lateness import with_cancellation, with_forecast
 from scenarios.live.names import mistakes_refused, progress_of, run_named
 from scenarios.live.positions import confirmed
-from scenarios.live.situation import Progress, Situation
+from scenarios.live.situation import Situation, TrainProgress
 from scenarios.railway.compiler import Railway
 from scenarios.railway.timetable import Run
 
@@ -59,7 +59,7 @@ def _with_news(railway: Railway, situation: Situation, news: TripNews) -> Situat
     return with_forecast(railway, situation, run, news.call, news.arrival, news.departure)
 
 
-def _moves_made(train: Progress, arrival: int, seconds: int) -> int:
+def _moves_made(train: TrainProgress, arrival: int, seconds: int) -> int:
     """By a train that needs so many seconds until the move `arrival`."""
     course, count = train.course, arrival
     while count > 0 and course[count - 1].duration < seconds:
@@ -68,7 +68,7 @@ def _moves_made(train: Progress, arrival: int, seconds: int) -> int:
     return count
 
 
-def _moves_to_set_out(run: Run, train: Progress, arrival: int) -> int:
+def _moves_to_set_out(run: Run, train: TrainProgress, arrival: int) -> int:
     """A train has left the stop before the one that it is expected at, however late it is."""
     calls = ((at, move.call) for at, move in enumerate(train.course[:arrival]) if move.call >= 0)
     return max((at + 2 for at, call in calls if run.pattern[call].stops), default=1)

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from scenarios.description import NOWHERE, SectionKind
 from scenarios.live.events import Refusal
-from scenarios.live.situation import Move, Progress, Situation
+from scenarios.live.situation import Move, Situation, TrainProgress
 from scenarios.railway.compiler import Railway
 
 LEEWAY = 120
@@ -93,7 +93,7 @@ class Correction:
             elif there in taken:
                 self._give_way(other, name, taken, is_oncoming=False)
 
-    def _is_oncoming(self, one: Progress, other: Progress) -> bool:
+    def _is_oncoming(self, one: TrainProgress, other: TrainProgress) -> bool:
         def next_place(moves: Sequence[Move]) -> str | None:
             places = (self._sections[at.section].place for at in moves if at.section != NOWHERE)
             return next((each for each in places if each != track), None)

@@ -6,7 +6,7 @@ from scenarios.description import LONGEST_WAIT, NOWHERE
 from scenarios.live.correcting import Correction
 from scenarios.live.events import Delay, Refusal
 from scenarios.live.names import call_at, progress_of, run_named, unfinished
-from scenarios.live.situation import Move, Progress, Situation
+from scenarios.live.situation import Move, Situation, TrainProgress
 from scenarios.railway.clock import format_clock
 from scenarios.railway.compiler import Railway
 from scenarios.railway.timetable import Run
@@ -36,7 +36,7 @@ def with_delay(railway: Railway, situation: Situation, delay: Delay) -> Situatio
     return _with_train(situation, run, train)
 
 
-def _could_leave(run: Run, train: Progress, now: int) -> int:
+def _could_leave(run: Run, train: TrainProgress, now: int) -> int:
     here = train.past[-1]
     scheduled = here.call != NOWHERE and run.pattern[here.call].waits
     due = max(run.departure(here.call), train.departures.get(here.call, 0)) if scheduled else 0
@@ -90,7 +90,7 @@ def with_cancellation(situation: Situation, run: Run) -> Situation:
     if (train := unfinished(situation, run)).cancelled:
         raise Refusal(f"train {run.name} is cancelled")
     if not train.past:
-        return _with_train(situation, run, Progress(cancelled=True))
+        return _with_train(situation, run, TrainProgress(cancelled=True))
     onward = (train.past[-1], *train.ahead)
     calls = [at for at, move in enumerate(onward) if move.call != NOWHERE]
     end = next((at for at in calls if run.pattern[onward[at].call].stops), calls[-1])
@@ -103,5 +103,5 @@ def with_cancellation(situation: Situation, run: Run) -> Situation:
     )
 
 
-def _with_train(situation: Situation, run: Run, train: Progress) -> Situation:
+def _with_train(situation: Situation, run: Run, train: TrainProgress) -> Situation:
     return replace(situation, trains=situation.trains | {run.name: train})

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from scenarios.description import LONGEST_WAIT
 from scenarios.live.events import Refusal
-from scenarios.live.situation import Progress, Situation
+from scenarios.live.situation import Situation, TrainProgress
 from scenarios.mistakes import Mistake, show
 from scenarios.railway.clock import parse_clock
 from scenarios.railway.compiler import Railway
@@ -31,7 +31,7 @@ def run_named(railway: Railway, name: str, key: str = "train") -> Run:
     return run
 
 
-def progress_of(situation: Situation, run: Run) -> Progress:
+def progress_of(situation: Situation, run: Run) -> TrainProgress:
     """Of a train that runs or has run."""
     if (train := situation.trains.get(run.name)) is None and not run.cancelled:
         raise Refusal(f"train {run.name} had finished before the scenario begins")
@@ -40,7 +40,7 @@ def progress_of(situation: Situation, run: Run) -> Progress:
     return train
 
 
-def unfinished(situation: Situation, run: Run) -> Progress:
+def unfinished(situation: Situation, run: Run) -> TrainProgress:
     if (train := progress_of(situation, run)).has_finished:
         raise Refusal(f"train {run.name} has finished")
     return train
@@ -50,7 +50,7 @@ def is_station(part: Part) -> bool:
     return isinstance(part.whole, Location) and part.whole.is_station
 
 
-def call_at(railway: Railway, run: Run, train: Progress, name: str) -> int:
+def call_at(railway: Railway, run: Run, train: TrainProgress, name: str) -> int:
     """Where the train calls there more than once, the next time."""
     calls = run.calls_at(railway.network.location(name, ("at",)), ("at",))
     to_come = {move.call for move in (*train.past[-1:], *train.ahead)}

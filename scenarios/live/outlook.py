@@ -11,7 +11,7 @@ from scenarios.imposed.constraint import Constraint
 from scenarios.live.locks import constraint_of
 from scenarios.live.onward import Onward, last_holders
 from scenarios.live.periods import closed_sections
-from scenarios.live.situation import Key, Move, Progress, Situation
+from scenarios.live.situation import Key, Move, Situation, TrainProgress
 from scenarios.plan import Plan
 from scenarios.problem import Links, Problem
 from scenarios.railway.assembly import column
@@ -141,11 +141,11 @@ class Outlook:
         return route[1:]
 
 
-def _first_leg(train: Progress) -> int:
+def _first_leg(train: TrainProgress) -> int:
     return train.past[0].leg if train.past else 0
 
 
-def _first_call(train: Progress) -> int:
+def _first_call(train: TrainProgress) -> int:
     """A train that the scenario places on the line has no earlier ones."""
     return _first_leg(train) + (bool(train.past) and train.past[0].call == NOWHERE)
 

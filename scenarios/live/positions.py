@@ -9,7 +9,7 @@ from scenarios.live.correcting import Correction
 from scenarios.live.events import Position, Refusal
 from scenarios.live.names import is_station, progress_of, run_named
 from scenarios.live.routes import over_platform, station_of
-from scenarios.live.situation import Move, Progress, Situation, keys_of
+from scenarios.live.situation import Move, Situation, TrainProgress, keys_of
 from scenarios.mistakes import Mistake, show
 from scenarios.railway.clock import format_clock
 from scenarios.railway.compiler import Railway
@@ -52,7 +52,7 @@ def confirmed(railway: Railway, correction: Correction, run: Run, count: int) ->
     return correction.situation
 
 
-def _moves_made(run: Run, train: Progress, sections: Collection[int]) -> int | None:
+def _moves_made(run: Run, train: TrainProgress, sections: Collection[int]) -> int | None:
     """Of several visits the nearest. A train that has come to a stop has arrived there."""
     if train.section in sections:
         return len(train.past)
@@ -71,7 +71,7 @@ def _moves_made(run: Run, train: Progress, sections: Collection[int]) -> int | N
 
 
 def _course_over(
-    railway: Railway, run: Run, train: Progress, sections: Collection[int], name: str
+    railway: Railway, run: Run, train: TrainProgress, sections: Collection[int], name: str
 ) -> tuple[int, tuple[Move, ...]]:
     """Another of its routes, and how many moves that keeps of the present one."""
     passages = list(run.passages)
@@ -100,13 +100,15 @@ def _course_over(
     raise Refusal(f"{name} is on none of the routes of train {run.name}")
 
 
-def _behind_its_report(railway: Railway, run: Run, train: Progress, name: str) -> Refusal:
+def _behind_its_report(railway: Railway, run: Run, train: TrainProgress, name: str) -> Refusal:
     where = railway.network.sections[train.past[train.reported - 1].section].name
     reported = f"it was reported on {where} at {format_clock(train.reported_at)}"
     return Refusal(f"train {run.name} cannot be on {name}: {reported}, and cannot go back")
 
 
-def _require_time_enough(railway: Railway, run: Run, train: Progress, count: int, now: int) -> None:
+def _require_time_enough(
+    railway: Railway, run: Run, train: TrainProgress, count: int, now: int
+) -> None:
     between = train.course[train.reported : count - 1]
     here = train.course[count - 1].section
     running = (move.duration for move in between if move.call == NOWHERE and move.section != here)

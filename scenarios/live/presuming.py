@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from scenarios.description import NOWHERE
 from scenarios.live.events import Order
-from scenarios.live.situation import Move, Progress, Situation, time_past
+from scenarios.live.situation import Move, Situation, TrainProgress, time_past
 from scenarios.problem import NO_LIMIT
 from scenarios.railway.compiler import Railway
 from scenarios.railway.links import linked_calls
@@ -52,7 +52,7 @@ class _Traffic:
             for move, end in recent_moves(train, situation.now):
                 self._hold(name, move, end)
 
-    def trains(self) -> dict[str, Progress]:
+    def trains(self) -> dict[str, TrainProgress]:
         trains = dict(self._situation.trains)
         for name, moves in self._made.items():
             old = trains[name]
@@ -75,7 +75,7 @@ class _Traffic:
         for section, release in move.holds:
             self._free_at[section][name] = until + release
 
-    def _soonest(self, name: str, train: Progress, last: Move | None, move: Move) -> int:
+    def _soonest(self, name: str, train: TrainProgress, last: Move | None, move: Move) -> int:
         times = [move.time, self._situation.now, train.held_until, train.arrivals.get(move.call, 0)]
         if last is None:
             times.append(train.departures.get(0, 0) - self._runs[name].pattern[0].dwell)
@@ -132,7 +132,7 @@ class _Traffic:
         return NO_LIMIT * any(move.call == link.call for move in other.ahead)
 
 
-def recent_moves(train: Progress, now: int) -> list[tuple[Move, int]]:
+def recent_moves(train: TrainProgress, now: int) -> list[tuple[Move, int]]:
     """Those that still keep others from a section, each with its end. The present one has none."""
     ends = (*(move.time for move in train.past[1:]), NO_LIMIT)
     return [

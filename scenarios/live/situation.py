@@ -31,8 +31,8 @@ class Move(NamedTuple):
         return self.leg, self.section, self.call
 
 
-class Progress(msgspec.Struct, frozen=True, omit_defaults=True):
-    """Of one train. Calls are counted within the train."""
+class TrainProgress(msgspec.Struct, frozen=True, omit_defaults=True):
+    """Calls are counted within the train."""
 
     past: tuple[Move, ...] = ()
     ahead: tuple[Move, ...] = ()
@@ -78,7 +78,7 @@ class Situation(msgspec.Struct, frozen=True):
     now: int
     heard: int
     """The latest time that an event has stated."""
-    trains: dict[str, Progress]
+    trains: dict[str, TrainProgress]
     periods: tuple[Period, ...]
     locks: tuple[Lock, ...] = ()
 
