@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from cluster.checks import Check
     from cluster.errors import RunError
     from coordinator.progress import Deadlock, Horizon
-    from railcoord.blockade_result import BlockadeResult
+    from railcoord.blockade.result import BlockadeResult
     from railcoord.diagnosis import Diagnosis, doctor
     from railcoord.experiments.conducting import experiment
     from railcoord.experiments.outcome import Experiment, ExperimentProgress
@@ -100,7 +100,7 @@ _HOMES = {
     "cluster.checks": ("Check",),
     "cluster.errors": ("RunError",),
     "coordinator.progress": ("Deadlock", "Horizon"),
-    "railcoord.blockade_result": ("BlockadeResult",),
+    "railcoord.blockade.result": ("BlockadeResult",),
     "railcoord.diagnosis": ("Diagnosis", "doctor"),
     "railcoord.experiments.conducting": ("experiment",),
     "railcoord.experiments.outcome": ("Experiment", "ExperimentProgress"),

@@ -14,7 +14,7 @@ from coordinator.progress import Findings
 from coordinator.rounds import Rounds
 from coordinator.task import Task
 from protocol.link import Link
-from railcoord.blockade_result import blockade_advice
+from railcoord.blockade.result import blockade_advice
 from railcoord.clock import Clock
 from railcoord.keeper import PlanKeeper
 from railcoord.options import Options
@@ -39,7 +39,7 @@ def coordinate(
     job: Job, source: Source, options: Options, stop: StopFlag, report: OnProgress
 ) -> Result:
     if options.method is Method.BLOCKADE:
-        from railcoord.blockade_solving import solve_blockade
+        from railcoord.blockade.solving import solve_blockade
 
         return solve_blockade(source, options, job.size, stop, report)
     # These load numba, which only a search needs.

@@ -59,7 +59,7 @@ def solve_on_new_ranks(
         quiet = replace(options, output=None, timetable=None, delays=None, write_scenario=None)
         result = solve_on_new_ranks(problem, quiet, ranks, stop, report)
         if result.blockade_plan is not None:
-            from railcoord.blockade_outputs import release
+            from railcoord.blockade.outputs import release
             from scenarios.blockade.building import blockade_problem, source_of
 
             own = source_of(problem)

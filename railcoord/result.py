@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from coordinator.progress import Deadlock, Horizon
-from railcoord.blockade_result import BlockadeResult
+from railcoord.blockade.result import BlockadeResult
 from scenarios.blockade.plan import BlockadePlan
 from scenarios.plan import Plan
 from scenarios.plan_record import Milestone

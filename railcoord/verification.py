@@ -62,7 +62,7 @@ def _verify_blockade(
     delays: FilePath | None,
     impose: FilePath | None,
 ) -> Verification:
-    from railcoord.blockade_reading import checked_blockade
+    from railcoord.blockade.reading import checked_blockade
 
     if impose is not None:
         raise InputError(f"{impose}: a blockade plan has no times for sections: leave out --impose")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import accumulate
 
-from railcoord.blockade_reading import Checked
+from railcoord.blockade.reading import Checked
 from scenarios.blockade.actions import actions_of
 from scenarios.blockade.finding import Blockade
 from scenarios.blockade.plan import stays_by_station

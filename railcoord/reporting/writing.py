@@ -97,7 +97,7 @@ def _report_blockade(
     delays: FilePath | None,
     has_options: bool,
 ) -> Report:
-    from railcoord.blockade_reading import checked_blockade
+    from railcoord.blockade.reading import checked_blockade
     from railcoord.reporting.blockade import SCRIPTS, blockade_content
 
     place = "" if isinstance(plan, BlockadePlan) else f"{plan.path}: "

@@ -3,8 +3,8 @@
 from coordinator.blockade.search import BlockadeSearch, Limits
 from coordinator.methods import Method
 from coordinator.progress import Deadlock
-from railcoord.blockade_outputs import release
-from railcoord.blockade_result import BlockadeResult
+from railcoord.blockade.outputs import release
+from railcoord.blockade.result import BlockadeResult
 from railcoord.clock import Clock
 from railcoord.options import Options
 from railcoord.outputs import Outputs

@@ -1,0 +1,1 @@
+"""The method blockade, from the file to its checked plan and back."""
