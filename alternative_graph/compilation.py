@@ -2,18 +2,32 @@
 
 import hashlib
 import os
+import pickle
 import platform
+import stat
 import sys
 import tempfile
-from collections.abc import Callable
+import uuid
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core import compiler, registry, serialize
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+CONTENTS = "complete"
+"""The file that names all others, once every kernel is compiled."""
+
+ROOM = 8 << 20
+"""Bytes that a cache folder must be able to take: twice what it needs."""
+
+files_in_use: set[str] = set()
 
 
 def kernel(function: Function) -> Function:
@@ -51,29 +65,108 @@ def _wide(kind: numba.types.Type) -> numba.types.Type:
 
 
 def _cached(function: Function, **options: bool) -> Function:
-    # numba reads its global setting while decorating; other users of numba keep theirs.
-    settings: Any = numba.config
-    theirs, settings.CACHE_DIR = settings.CACHE_DIR, str(cache_folder())
+    compiled: Any = numba.njit(no_cfunc_wrapper=True, error_model="numpy", **options)(function)
+    if compiled is not function:
+        compiled._cache = _StoredCode(f"{function.__module__}.{function.__qualname__}")
+    return cast(Function, compiled)
+
+
+class _StoredCode:
+    """Replaces numba's cache, which runs damaged code, and fails on a full or read-only disk."""
+
+    cache_path = None
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        folder, name = cache_folder(), self._file_name(signature)
+        files_in_use.add(name)
+        if folder is None or (stored := _read_intact(folder / name)) is None:
+            return None
+        return compiler.CompileResult._rebuild(context, *pickle.loads(stored))
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        if not result.library.has_dynamic_globals:  # addresses hold in this process only
+            store(self._file_name(signature), serialize.dumps(result._reduce()))
+
+    def _file_name(self, signature: Any) -> str:
+        return f"{self._name}-{hashlib.sha256(str(signature).encode()).hexdigest()[:16]}"
+
+
+def store(name: str, content: bytes) -> None:
+    """Writes a file of the cache whole or not at all. The run goes on either way."""
+    if (folder := cache_folder()) is None:
+        return
+    draft = folder / f"{uuid.uuid4().hex}.draft"
+    with suppress(OSError):
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            draft.write_bytes(_checksum(name, content) + content)
+            draft.replace(folder / name)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def _read_intact(path: Path) -> bytes | None:
     try:
-        jit = numba.njit(cache=True, no_cfunc_wrapper=True, error_model="numpy", **options)
-        return cast(Function, jit(function))
-    finally:
-        settings.CACHE_DIR = theirs
+        stored = path.read_bytes()
+    except OSError:
+        return None
+    checksum, content = stored[:4], stored[4:]
+    return content if checksum == _checksum(path.name, content) else None
+
+
+def _checksum(name: str, content: bytes) -> bytes:
+    return zlib.crc32(content, zlib.crc32(name.encode())).to_bytes(4)
+
+
+def is_complete(folder: Path) -> bool:
+    names = _read_intact(folder / CONTENTS)
+    return names is not None and all(_read_intact(folder / name) for name in names.decode().split())
+
+
+def has_room(folder: Path) -> bool:
+    """Found by writing, since the free space says nothing of quotas or rights."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=folder) as probe:
+            probe.write(bytes(ROOM))
+    except OSError:
+        return False
+    return True
 
 
 @cache
-def cache_folder() -> Path:
-    """A writable folder for exactly these sources, as numba misses edits to a callee's file."""
-    package = Path(__file__).parent
-    digest = hashlib.sha256(f"{package} {sys.version} {numba.__version__}".encode())
-    for source in sorted(package.rglob("*.py")):
+def cache_folder() -> Path | None:
+    """The first folder that has these kernels or can take them. All ranks of a host find it."""
+    name = f"{platform.machine()}-{_fingerprint()}"
+    folders = (parent / name for parent in _cache_parents())
+    return next((folder for folder in folders if is_complete(folder) or has_room(folder)), None)
+
+
+def _fingerprint() -> str:
+    """Of all that the code depends on. Hosts that share a home may differ in their processors."""
+    settings: Any = numba.config
+    processor = registry.cpu_target.target_context.codegen().magic_tuple()
+    versions = sys.version, numba.__version__
+    digest = hashlib.sha256(f"{versions} {processor} {settings.BOUNDSCHECK}".encode())
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
-    preferred = os.environ.get("RAILCOORD_CACHE") or platformdirs.user_cache_dir("railcoord")
-    folder = Path(preferred, f"{platform.machine()}-{digest.hexdigest()[:16]}")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        # numba unpickles its cache, so the fallback must be a folder that nobody else can fill.
-        return Path(tempfile.mkdtemp(prefix="railcoord-"))
-    return folder
+    return digest.hexdigest()[:16]
+
+
+def _cache_parents() -> Iterator[Path]:
+    if named := os.environ.get("RAILCOORD_CACHE"):
+        yield Path(named).absolute()
+    with suppress(RuntimeError):  # a user may have no home at all
+        if (usual := Path(platformdirs.user_cache_dir("railcoord"))).is_absolute():
+            yield usual
+    with suppress(OSError):
+        spare = Path(tempfile.gettempdir(), f"railcoord-cache-{os.getuid()}")
+        spare.mkdir(mode=0o700, exist_ok=True)
+        found = spare.lstat()
+        # The cache holds code, so nobody else may be able to fill this folder.
+        if stat.S_ISDIR(found.st_mode) and found.st_uid == os.getuid() and not found.st_mode & 0o22:
+            yield spare

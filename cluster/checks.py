@@ -64,10 +64,19 @@ def _mpi() -> str:
 
 
 def _kernels(on_compile: Callable[[], None]) -> str:
-    from alternative_graph.kernels import cache_folder
+    import numba
 
+    from alternative_graph.compilation import cache_folder, is_complete
+
+    if numba.config.DISABLE_JIT:
+        return "run as plain Python, very slowly, because NUMBA_DISABLE_JIT is set"
     compiling = must_compile()
     if compiling:
         on_compile()
     load_kernels()
-    return f"{'compiled into' if compiling else 'loaded from'} {cache_folder()}"
+    if (folder := cache_folder()) is None or not is_complete(folder):
+        raise RunError(
+            "the kernels work, but no folder can keep them, so every run compiles them again. "
+            "Set RAILCOORD_CACHE to a writable folder with room to spare"
+        )
+    return f"{'compiled into' if compiling else 'loaded from'} {folder}"
