@@ -26,7 +26,6 @@ EXACT_UP_TO = 2.0**52
 class Group:
     trains: Ints
     bound: float = 0.0
-    solved: bool = False
     patience: int = FIRST_PATIENCE
     set_aside: bool = False
 
@@ -96,7 +95,6 @@ class GroupBound:
         self._merging_work += 3000
         share, enough = self._share(group), self._enough(group)
         if share <= enough:
-            group.solved = True
             self._adopt(group, self._plan)
         else:
             self._planner.begin(group.trains, share - 0.5, enough)
@@ -115,12 +113,12 @@ class GroupBound:
             self._adopt(group, None)
         elif planner.found:
             self._adopt(group, None)
-            group.solved, group.bound = True, max(group.bound, self._proven(planner.leaf_cost))
+            group.bound = max(group.bound, self._proven(planner.leaf_cost))
             planner.copy_leaf(self._times)
         elif plan is None:
             self.stuck_trains = group.trains
         else:
-            group.solved, group.bound = True, share
+            group.bound = share
             self._adopt(group, plan)
         planner.finish(accept=False)
 
@@ -137,7 +135,7 @@ class GroupBound:
             group_of[group.trains] = number
             # Parts of the best plan never conflict with one another.
             if self._share(group) <= (bound if self._takes_maximum else group.bound):
-                group.solved, group.set_aside = True, False
+                group.set_aside = False
                 self._adopt(group, self._plan)
         one, other = (group_of[self._train[nodes]] for nodes in self._conflicts())
         pairs = {(min(a, b), max(a, b)) for a, b in zip(one.tolist(), other.tolist(), strict=True)}
