@@ -7,7 +7,8 @@ import click
 
 from cluster.environment import current_launch
 from cluster.errors import NoMpiError, RunError, describe
-from railcoord.cli.commands import ExitCode, commands
+from railcoord.cli.commands import commands
+from railcoord.cli.exit_code import ExitCode
 from railcoord.cli.text import printable
 from scenarios.errors import InputError
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from enum import IntEnum
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -13,7 +12,9 @@ from cluster.startup import claim_process
 from coordinator.methods import Method, Speeds
 from railcoord.cli import summaries
 from railcoord.cli.blockade_summary import no_recovery_message
+from railcoord.cli.exit_code import ExitCode
 from railcoord.cli.experiment import experiment
+from railcoord.cli.flags import delays_option, division_option, impose_option, json_flag
 from railcoord.cli.generate import generate
 from railcoord.cli.import_gtfs import import_gtfs
 from railcoord.cli.report import report
@@ -22,24 +23,6 @@ from railcoord.cli.text import printable
 
 if TYPE_CHECKING:
     from railcoord.result import OnProgress
-
-
-class ExitCode(IntEnum):
-    DONE = 0
-    FAILED = 1
-    BAD_INPUT = 2
-    INFEASIBLE = 3
-    NO_PLAN = 4
-
-
-json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-delays_option = click.option("--delays", metavar="CSV", help="Late trains, for a scenario.")
-division_option = click.option(
-    "--division", metavar="CSV|auto", help="Each section's area, or the automatic split."
-)
-impose_option = click.option(
-    "--impose", metavar="CSV", help="Your own orders and time windows, which the plan must keep."
-)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})

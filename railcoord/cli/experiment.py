@@ -10,6 +10,8 @@ import click
 import railcoord
 from cluster.environment import current_launch
 from cluster.startup import claim_process
+from railcoord.cli.exit_code import ExitCode
+from railcoord.cli.flags import json_flag
 from railcoord.cli.text import counted, printable, table
 
 if TYPE_CHECKING:
@@ -126,13 +128,12 @@ def _slice(
 @click.option(
     "--slice", "part", callback=_slice, metavar="I/N", help="Only the I-th of N parts, from 1."
 )
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@json_flag
 def experiment(files: tuple[str, ...], as_json: bool, **options: Any) -> int:
     """Solve each FILE in each division by each method, and draw the comparison.
 
     A second call makes only the runs that FOLDER lacks. Without a FILE, it only draws.
     """
-    from railcoord.cli.commands import ExitCode
     from railcoord.cli.experiment_progress import experiment_display
 
     if options["ranks"] in (None, 1):  # only a process that searches gets its collector back

@@ -4,6 +4,7 @@ import click
 
 import railcoord
 from railcoord.cli import summaries
+from railcoord.cli.flags import json_flag
 from railcoord.cli.text import counted, printable
 from scenarios.generators.catalogue import NETWORKS
 
@@ -17,7 +18,7 @@ from scenarios.generators.catalogue import NETWORKS
 @click.option(
     "-o", "--output", required=True, metavar="FILE", help="YAML, or JSON if it ends in .json."
 )
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@json_flag
 def generate(network: str, case: int, hours: int | None, output: str, as_json: bool) -> None:
     """Write a synthetic railway with its timetable and one case of disturbance."""
     made = railcoord.generate(network, case=case, hours=hours, output=output)

@@ -10,6 +10,7 @@ import click
 
 import railcoord
 from railcoord.cli import summaries
+from railcoord.cli.flags import json_flag
 from railcoord.cli.text import counted, printable
 from scenarios.gtfs.choices import Assumptions
 from scenarios.railway.clock import format_clock
@@ -54,7 +55,7 @@ def _assumption(flag: str, metavar: str, text: str) -> Callable[[Any], Any]:
 @_assumption("--alternatives", "N", "Stops at which a train may take another platform.")
 @_assumption("--turn-time", "SECONDS", "The least time between two trips of a block.")
 @click.option("--encoding", metavar="NAME", help="For a feed in a legacy code page, as cp1252.")
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@json_flag
 def import_gtfs(feed: str, as_json: bool, **options: Any) -> None:
     """Write one date of the GTFS timetable in FEED, a zip or a folder, as a scenario."""
     with _progress() as show:

@@ -6,6 +6,7 @@ import click
 
 import railcoord
 from railcoord.cli import summaries
+from railcoord.cli.flags import json_flag
 from railcoord.cli.text import counted, printable
 
 
@@ -17,7 +18,7 @@ from railcoord.cli.text import counted, printable
 @click.option("--division", metavar="CSV|auto", help="The areas to show, as given to solve.")
 @click.option("--delays", metavar="CSV", help="Late trains, in place of those that PLAN records.")
 @click.option("--impose", metavar="CSV", help="Imposed rows, in place of those that PLAN records.")
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@json_flag
 def report(file: str, plan: str, output: str, as_json: bool, **options: Any) -> None:
     """Show PLAN as one page that works offline: what to do, and the charts."""
     made = railcoord.report(file, plan, output=output, **options)

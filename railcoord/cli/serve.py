@@ -8,6 +8,7 @@ import click
 import railcoord
 from cluster.environment import current_launch
 from cluster.startup import claim_process
+from railcoord.cli.exit_code import ExitCode
 from railcoord.cli.text import printable
 from railcoord.signals import interrupt, stop_on_signals
 
@@ -59,7 +60,6 @@ NOTHING_STORED = "Without --state, events and decisions are not stored, and end 
 )
 def serve(file: str, **options: Any) -> int:
     """Run a control room for the scenario in FILE: a live plan, its page and a web API."""
-    from railcoord.cli.commands import ExitCode
     from railcoord.cli.progress import progress_display
 
     claim_process()
