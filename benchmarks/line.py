@@ -26,7 +26,8 @@ from cluster.local_link import LocalLink
 from coordinator.line.undivided import solve_undivided
 from coordinator.progress import Findings
 from coordinator.rounds import Rounds
-from coordinator.task import Standings, Task
+from coordinator.standings import Standings
+from coordinator.task import Task
 from dispatcher.dispatcher import Dispatcher
 from scenarios.division import divide
 from scenarios.plan import Plan
@@ -99,7 +100,7 @@ def undivided(problem: railcoord.Problem, limit: float) -> Findings:
     rounds = Rounds(LocalLink(Desk(Dispatcher)), lambda: seconds_left() <= 0)
     standings = Standings(task, rounds)
     solve_undivided(task, rounds, standings)
-    return standings.progress
+    return standings.findings
 
 
 def _solve(

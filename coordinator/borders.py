@@ -5,8 +5,8 @@ import numpy as np
 from alternative_graph.graph import Graph
 from alternative_graph.search import SLICE, Outcome, Search
 from coordinator.border_graph import BorderGraph, Joined
+from coordinator.briefing import Briefing
 from coordinator.rounds import Rounds
-from coordinator.standing import Standing
 from protocol.messages import Constrain, Proposal, Resume
 from scenarios.problem import Ints
 
@@ -20,7 +20,7 @@ class BorderSearch:
         self._border_nodes = border_nodes
         self._border_graph = BorderGraph(graph.node_count, border_nodes)
         self._rounds = rounds
-        self._areas: list[Standing] = []
+        self._areas: list[Briefing] = []
         self._area_work = 0
 
     @property
@@ -31,7 +31,7 @@ class BorderSearch:
     def start(self, cap: int) -> None:
         search = self._search
         search.set_cap(cap)
-        self._areas = [Standing(nodes, search.graph.node_count) for nodes in self._border_nodes]
+        self._areas = [Briefing(nodes, search.graph.node_count) for nodes in self._border_nodes]
 
     def shake(self) -> None:
         """Leave a fruitless line of search. Nogoods stay."""

@@ -8,11 +8,12 @@ import numpy as np
 from alternative_graph.graph import Arcs, Flags, last_tick
 from alternative_graph.rerouting.planner import Planner
 from alternative_graph.search import SLICE, Outcome, Search
+from coordinator.objective import objective_costs, value_of
 from coordinator.planning import find_plans
 from coordinator.progress import Findings
 from coordinator.rerouting.route_graph import build_route_graph, plan_of
 from coordinator.rounds import Rounds
-from coordinator.task import Task, objective_costs, value_of
+from coordinator.task import Task
 from coordinator.whole_graph import WholeGraph, build_whole_graph
 from scenarios.checker import check
 from scenarios.plan import Plan

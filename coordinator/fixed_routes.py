@@ -10,7 +10,8 @@ from coordinator.deadlock import find_deadlock
 from coordinator.gathering import gather_times
 from coordinator.region import Region, cut_region
 from coordinator.rounds import Rounds
-from coordinator.task import Standings, Task
+from coordinator.standings import Standings
+from coordinator.task import Task
 from coordinator.whole_graph import build_whole_graph
 from protocol.messages import AreaBest, AreaBound, Assign, Minimise
 from scenarios.division import Division
@@ -52,7 +53,7 @@ def settle_orders(
         if find_first_plan and caps.value is None and spent >= ROUNDS_TO_FIRST_PLAN:
             yield from find_first_plan()
             find_first_plan = None
-        if is_objective and (value := standings.progress.value) is not None:
+        if is_objective and (value := standings.findings.value) is not None:
             caps.beat(value)
         if caps.settled or (round_limit is not None and spent >= round_limit):
             break

@@ -9,7 +9,8 @@ from coordinator.methods import Speeds
 from coordinator.progress import Findings
 from coordinator.rounds import Rounds, StopRequested
 from coordinator.searches import search_for
-from coordinator.task import Standings, Task
+from coordinator.standings import Standings
+from coordinator.task import Task
 
 HEARTBEAT_SECONDS = 0.1
 
@@ -23,11 +24,11 @@ def find_plans(task: Task, rounds: Rounds) -> Iterator[Findings]:
         if in_one_piece
         else Cascade(task, rounds, standings).run()
     )
-    shown, due = standings.progress, time.monotonic() + HEARTBEAT_SECONDS
+    shown, due = standings.findings, time.monotonic() + HEARTBEAT_SECONDS
     with suppress(StopRequested):
         for _ in search:
-            now = standings.progress
+            now = standings.findings
             if now.plan is not shown.plan or now.bound > shown.bound or time.monotonic() > due:
                 shown, due = now, time.monotonic() + HEARTBEAT_SECONDS
                 yield now
-    yield standings.progress
+    yield standings.findings

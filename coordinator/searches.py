@@ -10,7 +10,8 @@ from coordinator.rerouting.first_plan import first_plans
 from coordinator.rerouting.route_graph import build_route_graph, plan_of
 from coordinator.rerouting.search import ReroutingSearch
 from coordinator.rounds import Rounds
-from coordinator.task import Standings, Task
+from coordinator.standings import Standings
+from coordinator.task import Task
 from scenarios.problem import Objective
 
 PIECES_A_TRAIN = 10

@@ -9,9 +9,9 @@ from alternative_graph.classic.search import STARTING_RULES, ClassicSearch
 from alternative_graph.graph import Flags, Orders, Rule
 from alternative_graph.state import ANY_CAP
 from coordinator.border_graph import BorderGraph, Cycles, Joined
+from coordinator.briefing import UNSEEN, Briefing
 from coordinator.region import Region
 from coordinator.rounds import Rounds
-from coordinator.standing import UNSEEN, Standing
 from protocol.messages import Resume, Solve, Solved
 from scenarios.problem import Ints, no_rows
 
@@ -23,7 +23,7 @@ class Areas:
         self._search, self._rounds = search, rounds
         count = region.coordinator_graph.node_count
         self._border_nodes = [area.border_nodes for area in region.areas]
-        self._standings = [Standing(nodes, count) for nodes in self._border_nodes]
+        self._briefings = [Briefing(nodes, count) for nodes in self._border_nodes]
         self._border_graph = BorderGraph(count, self._border_nodes)
         self._own_numbers = [_places(region.shared, area.occupations) for area in region.areas]
         self._solved: dict[int, tuple[bytes, Solved]] = {}
@@ -38,7 +38,7 @@ class Areas:
         while news and not search.refuted:
             news = False
             for answer in (yield from self.solve(0, ())):
-                area = self._standings[answer.area]
+                area = self._briefings[answer.area]
                 if (known := answer.known) is None:
                     search.refute()
                     return bound
@@ -47,12 +47,12 @@ class Areas:
                 lags = known.lags.renumbered(area.border_nodes)
                 lags = lags.take(search.add_facts(lags, ANY_CAP))
                 news |= len(lags) > 0
-                for other in self._standings:
+                for other in self._briefings:
                     if other is not area:
                         other.pass_on(lags)
             self._solved.clear()  # the lags are no part of a request's key
             search.probe()
-            news |= not all(area.knows(search.root_windows()) for area in self._standings)
+            news |= not all(area.knows(search.root_windows()) for area in self._briefings)
         return bound
 
     def solve(
@@ -62,7 +62,7 @@ class Areas:
         windows, orders = self._search.root_windows(), self._search.selected_orders()
         keys: dict[int, bytes] = {}
         requests: list[Solve | Resume] = []
-        for number, area in enumerate(self._standings):
+        for number, area in enumerate(self._briefings):
             known, own = area.tell(windows, no_rows()), self._seen_by(number, orders)
             settings = np.array([self._search.cap, work, len(rules)])
             parts = (settings, known.head, known.latest, own.leader, own.follower)
@@ -81,7 +81,7 @@ class Areas:
             refuted = any(answer.bound > self._search.cap for answer in answers)
             requests = [Resume(each.area) for each in answers if not (each.done or refuted)]
             yield
-        return [self._solved[number][1] for number in range(len(self._standings))]
+        return [self._solved[number][1] for number in range(len(self._briefings))]
 
     def join(self, answers: list[Solved]) -> Joined | Cycles | None:
         """None unless every area has a schedule."""
@@ -103,7 +103,7 @@ class Areas:
         chosen = np.zeros((2, len(pairs)), np.bool_)
         for number, answer in enumerate(answers):
             if answer.schedule is not None:
-                place = self._standings[number].place
+                place = self._briefings[number].place
                 rows = np.flatnonzero(self._sees(number, pairs))
                 side = answer.times[place[one[rows]]] > answer.times[place[other[rows]]]
                 chosen[side.astype(np.int64), rows] = True

@@ -16,7 +16,8 @@ from coordinator.classic.open_nodes import Label, Node, OpenNodes
 from coordinator.gathering import gather_times
 from coordinator.region import Region
 from coordinator.rounds import Rounds
-from coordinator.task import Standings, Task
+from coordinator.standings import Standings
+from coordinator.task import Task
 from coordinator.whole_graph import WholeGraph
 from protocol.messages import Solved
 from scenarios.problem import Ints
@@ -50,7 +51,7 @@ class Coordination:
         yield from self._start()
         if self._standings.settled or not (yield from self._settle_root()):
             return self._cap + 1
-        node: Node | None = Node(self._standings.progress.bound)
+        node: Node | None = Node(self._standings.findings.bound)
         while node is not None and not self._standings.settled:
             yield from self._visit(node)
             if (bound := self._open.bound(self._cap + 1)) <= self._search.horizon:
@@ -62,7 +63,7 @@ class Coordination:
     @property
     def _cap(self) -> int:
         """Only plans that beat the global upper bound matter."""
-        value = self._standings.progress.value
+        value = self._standings.findings.value
         return self._search.horizon if value is None else value - 1
 
     def _settle_root(self) -> Generator[None, None, bool]:
@@ -146,7 +147,7 @@ class Coordination:
             times = gather_times(region, self._rounds, joined.times)
             if standings.offer(self._whole.plan(times)):
                 self._best_times = joined.times
-        elif standings.progress.plan is None:
+        elif standings.findings.plan is None:
             if joined is not None:
                 standings.note_obstacle(global_obstacle(task, region, joined))
             for answer in answers:

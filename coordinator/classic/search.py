@@ -13,7 +13,8 @@ from coordinator.gathering import gather_times
 from coordinator.methods import Method
 from coordinator.region import Region, cut_region
 from coordinator.rounds import Rounds
-from coordinator.task import Standings, Task
+from coordinator.standings import Standings
+from coordinator.task import Task
 from coordinator.whole_graph import WholeGraph, build_whole_graph
 from protocol.messages import AssignClassic, Ready, Resume, Solve, Solved
 from scenarios.errors import InputError
@@ -37,7 +38,7 @@ def search_as_published(task: Task, rounds: Rounds, standings: Standings) -> Ite
         bound = yield from _undivided(task, rounds, standings, whole, region)
     else:
         bound = yield from Coordination(task, rounds, standings, whole, region).run()
-    if bound > task.problem.horizon and standings.progress.plan is None:
+    if bound > task.problem.horizon and standings.findings.plan is None:
         standings.refute(find_deadlock(task.problem, whole.graph, rounds.should_stop))
     elif task.objective is Objective.MAX_DELAY:
         standings.raise_bound(bound)
@@ -74,7 +75,7 @@ def _undivided(
     rules, work = STARTING_RULES, ENDLESS
     if task.method is not Method.CLASSIC:
         rules, work = (Rule(task.method),), 0
-    if (value := standings.progress.value) == 0:
+    if (value := standings.findings.value) == 0:
         return 0
     cap = horizon if value is None else value - 1
     free = Compression(origin, origin, Arcs.none()), Orders(no_rows(), no_rows())

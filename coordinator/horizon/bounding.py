@@ -8,7 +8,8 @@ from coordinator.horizon.part import remaining_part
 from coordinator.horizon.part_search import SHORT_ROUNDS, Effort, search_part
 from coordinator.horizon.windows import Windows
 from coordinator.rounds import Rounds
-from coordinator.task import Standings, Task
+from coordinator.standings import Standings
+from coordinator.task import Task
 from scenarios.problem import Objective, Problem
 
 
@@ -21,7 +22,7 @@ def bound_windows(
     on_offer: Flags,
 ) -> Iterator[None]:
     """The standings hold a plan, and the bound of `windows.bounded`. Closures are in every part."""
-    is_max, bound = task.objective is Objective.MAX_DELAY, standings.progress.bound
+    is_max, bound = task.objective is Objective.MAX_DELAY, standings.findings.bound
     plan, count = standings.plan, len(windows.ends)
     for index in range(count):
         trains = windows.trains(index) & ~windows.bounded

@@ -25,7 +25,8 @@ from coordinator.methods import Method, Speeds
 from coordinator.progress import Findings, Horizon
 from coordinator.rounds import Rounds, StopRequested
 from coordinator.speeds.traffic import Traffic
-from coordinator.task import Standings, Task
+from coordinator.standings import Standings
+from coordinator.task import Task
 from coordinator.whole_graph import build_whole_graph
 from scenarios.plan import Plan
 from scenarios.problem import no_rows
@@ -63,7 +64,7 @@ class Cascade:
         # Rescheduling does not always pay, and the pass without it gives a plan sooner.
         tries_both = iterates and task.method is Method.LEARNING
         yield from self._pass(iterates and not tries_both)
-        if standings.progress.plan is not None:
+        if standings.findings.plan is not None:
             yield from bound_windows(
                 task, self._rounds, standings, self._true, self._windows, self._on_offer
             )
@@ -145,7 +146,7 @@ class Cascade:
         task, standings = self._task, self._standings
         if found.plan is None and (obstacle := found.stuck or found.deadlock):
             standings.note_obstacle(obstacle)
-        if self._problem is not self._true or standings.progress.plan is not None:
+        if self._problem is not self._true or standings.findings.plan is not None:
             return
         self._windows.bounded = trains
         standings.raise_bound(found.bound)
@@ -203,5 +204,5 @@ class Cascade:
 
     def _note(self, horizon: Horizon) -> None:
         self._horizon = horizon
-        if self._standings.progress.plan is None:
+        if self._standings.findings.plan is None:
             self._standings.note_horizon(horizon)

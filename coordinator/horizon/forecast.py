@@ -6,7 +6,7 @@ from alternative_graph.graph import SECOND, TICK_BITS, Arcs
 from alternative_graph.paths import FixedGraph
 from coordinator.horizon.commitment import NOT_YET, Commitment
 from coordinator.horizon.part import Part
-from coordinator.task import objective_costs, value_of
+from coordinator.objective import objective_costs, value_of
 from coordinator.whole_graph import build_whole_graph
 from scenarios.plan import Plan
 from scenarios.problem import Objective

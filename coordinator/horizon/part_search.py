@@ -9,7 +9,8 @@ from coordinator.methods import Method
 from coordinator.progress import Findings
 from coordinator.rounds import Rounds
 from coordinator.searches import search_for
-from coordinator.task import Standings, Task
+from coordinator.standings import Standings
+from coordinator.task import Task
 from scenarios.division import share_borders
 from scenarios.plan import Plan
 from scenarios.routes import first_routes, has_route_choices
@@ -70,10 +71,10 @@ def search_part(
         standings.offer(incumbent)
     with closing(search_for(own, rounds, standings)) as search:
         for _ in search:
-            most = effort.patience if standings.progress.plan is None else 1.0
+            most = effort.patience if standings.findings.plan is None else 1.0
             # A rule has nothing to show until it is through.
             if max(share() * is_warm, clock_share()) >= most:
                 break
             yield
     rounds.drain()
-    return standings.progress
+    return standings.findings

@@ -12,7 +12,8 @@ from coordinator.rerouting.cooling import Cooling
 from coordinator.rerouting.first_plan import first_plans
 from coordinator.rerouting.route_graph import build_route_graph, plan_of
 from coordinator.rounds import Rounds
-from coordinator.task import Standings, Task
+from coordinator.standings import Standings
+from coordinator.task import Task
 from scenarios.plan import Plan
 
 PIECES_A_TRAIN = 10
@@ -43,7 +44,7 @@ class Heuristic:
 
     def improve(self, effort: int = 1) -> Iterator[None]:
         planner, standings = self._planner, self._standings
-        if standings.progress.plan is None or standings.settled:
+        if standings.findings.plan is None or standings.settled:
             return
         if not planner.load(standings.plan.operation):
             return
@@ -54,7 +55,7 @@ class Heuristic:
         work = min(SLICE, int(cooling.work) // 10 + 1)
         while cooling.done < 1 and not standings.settled:
             known = planner.best_cost
-            planner.anneal(cooling.heat * mean_cost, False, work, standings.progress.bound)
+            planner.anneal(cooling.heat * mean_cost, False, work, standings.findings.bound)
             cooling.done += work / cooling.work
             if planner.best_cost < known:
                 standings.offer(plan_of(planner.best_times()))

@@ -14,7 +14,8 @@ from coordinator.line.optimum import Limits, Optimum, optimise
 from coordinator.line.schedule import Schedule
 from coordinator.methods import Speeds
 from coordinator.rounds import Rounds
-from coordinator.task import Standings, Task
+from coordinator.standings import Standings
+from coordinator.task import Task
 from coordinator.whole_graph import build_whole_graph
 
 FIRST_ATTEMPT_SECONDS = 4.0
@@ -64,7 +65,7 @@ class LineSearch:
             yield
 
     def _guide(self) -> Schedule | None:
-        plan = self._standings.progress.plan
+        plan = self._standings.findings.plan
         return None if plan is None else Schedule.of(self._line, plan)
 
     def _learn_from_the_best_plan(self) -> Iterator[None]:
@@ -102,7 +103,7 @@ class LineSearch:
         merged = [trains for trains in self._bounds if trains[0] in members]
         bound = line.total([self._bounds.pop(trains) for trains in merged])
         if line.is_max:  # below the bound of another cluster, nothing is gained
-            bound = max(bound, self._standings.progress.bound)
+            bound = max(bound, self._standings.findings.bound)
         known = None if guide is None else cluster.following(line, guide)
         optimum = optimise(line, cluster, known, bound, self._limits(guide is not None))
         self._bounds[cluster.trains] = optimum.bound

@@ -15,7 +15,8 @@ from coordinator.line.model import Hold, Line
 from coordinator.line.optimum import Limits, optimise
 from coordinator.line.schedule import Schedule
 from coordinator.rounds import Rounds, StopRequested
-from coordinator.task import Standings, Task
+from coordinator.standings import Standings
+from coordinator.task import Task
 
 
 def solve_undivided(task: Task, rounds: Rounds, standings: Standings, warm: bool = True) -> bool:
@@ -41,7 +42,7 @@ def _solve(line: Line, limits: Limits, standings: Standings) -> bool:
         {pair: encounters_of(line, pair) for pair in combinations(trains, 2)},
         [link for links in line.links.values() for link in links],
     )
-    plan = standings.progress.plan
+    plan = standings.findings.plan
     known = None if plan is None else Schedule.of(line, plan)
     optimum = optimise(line, whole, known, 0, limits, _add_platforms)
     standings.raise_bound(optimum.bound)

@@ -16,7 +16,8 @@ from coordinator.rerouting.groups import GroupBound
 from coordinator.rerouting.race import RUN_LENGTH, Race
 from coordinator.rerouting.route_graph import build_route_graph, plan_of, steepened
 from coordinator.rounds import Rounds
-from coordinator.task import Standings, Task
+from coordinator.standings import Standings
+from coordinator.task import Task
 from coordinator.whole_graph import build_whole_graph
 from scenarios.division import divide, share_borders
 from scenarios.plan import Plan
@@ -50,12 +51,12 @@ class ReroutingSearch:
         standings = self._standings
         yield from self._start()
         if standings.settled:
-            if standings.progress.plan is not None:
+            if standings.findings.plan is not None:
                 yield from self._restore_routes()
             return
         annealing = Annealing(self._task, self._planner, self._rounds)
         events, raced = len(self._task.routes), False
-        for cooling in coolings(events, lambda: standings.progress.value):
+        for cooling in coolings(events, lambda: standings.findings.value):
             if not raced and cooling.work > RUN_LENGTH * events:
                 raced = True
                 yield from self._race(annealing)
@@ -77,7 +78,7 @@ class ReroutingSearch:
             if times is not None:
                 standings.offer(plan_of(times))
             elif piece > PIECES_A_TRAIN * task.problem.train_count:
-                if standings.progress.plan is not None:
+                if standings.findings.plan is not None:
                     break
                 self._advance_bound(self._planner.work - work)  # perhaps no plan exists
                 rounds.check_limit(piece // 1000)
@@ -89,7 +90,7 @@ class ReroutingSearch:
                 yield from self._settle_orders(routes)
 
     def _begin_from_best(self, annealing: Annealing) -> None:
-        costs, progress = self._standings.costs, self._standings.progress
+        costs, progress = self._standings.costs, self._standings.findings
         if self._is_max:
             costs = steepened(costs, progress.bound, progress.value or 0)
         annealing.set_costs(costs)
@@ -107,7 +108,7 @@ class ReroutingSearch:
             if standings.settled:
                 return
             self._rounds.check_limit()
-            if annealing.step(cooling, -1.0 if self._is_max else standings.progress.bound):
+            if annealing.step(cooling, -1.0 if self._is_max else standings.findings.bound):
                 self._offer(annealing.best_times)
             rounds_done += 1
             cooling.advance(work, self._rounds_left(seconds_left, rounds_done))
@@ -154,17 +155,17 @@ class ReroutingSearch:
             self._groups.compare_with(times)
 
     def _bound_share(self) -> float:
-        work, progress = self._groups.work, self._standings.progress
+        work, progress = self._groups.work, self._standings.findings
         in_sight = 3 * progress.bound > 2 * (progress.value or 0) and work < EAGER_BOUND_WORK
         return EAGER_SHARE if work < FIRST_BOUND_WORK or in_sight else IDLE_SHARE
 
     def _advance_bound(self, work: int) -> None:
         groups, standings, task = self._groups, self._standings, self._task
-        if self._is_max and (value := standings.progress.value) is not None:
+        if self._is_max and (value := standings.findings.value) is not None:
             self._common = self._common or CommonGroundBound(task.problem, standings.costs)
             self._common.advance(work, value)
             standings.raise_bound(self._common.bound)
-        groups.advance(work, standings.progress.bound)
+        groups.advance(work, standings.findings.bound)
         standings.raise_bound(groups.bound)
         if groups.optimal_times is not None and not standings.settled:
             standings.offer(plan_of(groups.optimal_times))

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from coordinator.objective import objective_costs
 from coordinator.rerouting.common_ground import CommonGroundBound, without_choices
-from coordinator.task import objective_costs
 from scenarios.checker import check
 from scenarios.plan import Plan
 from scenarios.problem import Objective

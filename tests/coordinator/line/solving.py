@@ -8,7 +8,8 @@ from coordinator.line.heuristic import Heuristic
 from coordinator.line.undivided import solve_undivided
 from coordinator.methods import Method
 from coordinator.rounds import Rounds
-from coordinator.task import Standings, Task
+from coordinator.standings import Standings
+from coordinator.task import Task
 from dispatcher.dispatcher import Dispatcher
 from scenarios.checker import check
 from scenarios.division import divide
@@ -36,7 +37,7 @@ def by_undivided(problem, objective=Objective.TOTAL_DELAY, warm=False):
     rounds = Rounds(LocalLink(Desk(Dispatcher)), lambda: False)
     standings = Standings(task, rounds)
     assert solve_undivided(task, rounds, standings, warm)
-    return _proven(problem, objective, standings.progress)
+    return _proven(problem, objective, standings.findings)
 
 
 def _proven(problem, objective, progress):

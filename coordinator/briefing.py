@@ -9,7 +9,7 @@ from scenarios.problem import Ints, no_rows
 UNSEEN = -1
 
 
-class Standing:
+class Briefing:
     """Nodes and arcs have the coordinator graph's numbers here, and the area's in its messages."""
 
     def __init__(self, border_nodes: Ints, node_count: int) -> None:
