@@ -21,6 +21,8 @@ SHARES = {
 SOON = 600
 MOST_DISRUPTIONS = 3
 MOST_CANCELLED = 5
+USUAL_COUNT = 200
+"""More events each lose less time, or trains would be delayed faster than time passes."""
 
 
 class Field:
@@ -30,7 +32,7 @@ class Field:
         times = sorted(parse_clock(event["time"], ()) for event in plan["events"])
         self._start = max(now, times[0])
         self._step = (times[len(times) * 9 // 10] - self._start) / count
-        self._chance = random.Random(seed)
+        self._chance, self._scale = random.Random(seed), min(1, USUAL_COUNT / count)
         self._tracks = {
             section: track for track, sections in names["tracks"].items() for section in sections
         }
@@ -56,11 +58,12 @@ class Field:
         """Empty if the kind does not suit this train or this moment."""
         chance, disruptions = self._chance, status["disruptions"]
         if kind == "position":
-            seen = time - chance.choice((0, 0, 10, 20, 45, 90))
+            seen = time - self._scale * chance.choice((0, 0, 10, 20, 45, 90))
             behind = [section for entered, section in passage if entered <= seen]
             return {"train": train, "at": behind[-1]} if behind else {}
         if kind == "delay":
-            return {"train": train, "seconds": 30 + min(int(chance.expovariate(1 / 120)), 900)}
+            seconds = 30 + min(int(chance.expovariate(1 / 120)), 900)
+            return {"train": train, "seconds": max(1, round(self._scale * seconds))}
         if kind == "cancellation":
             if self._cancelled >= MOST_CANCELLED:
                 return {}
