@@ -9,6 +9,14 @@ class RunError(Exception):
     """The run failed. The message says where and why."""
 
 
+class LostRankError(RunError):
+    """A rank was killed, is stopped or silent, or has failed. Others could do its work."""
+
+
+class LostCoordinatorError(RunError):
+    """On a dispatcher rank, which has to tell it because rank 0 cannot."""
+
+
 class NoMpiError(RunError):
     """This host has no MPI that railcoord can use."""
 

@@ -2,13 +2,15 @@
 
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from cluster.errors import NoMpiError
+from cluster.processes import descendants
 
 _DEFAULT_ENVIRONMENT = {
     "OPENBLAS_NUM_THREADS": "1",
@@ -43,7 +45,37 @@ def launch(
         start_new_session=True,  # Ctrl-C must not reach mpiexec, which may kill the ranks at once
     ) as mpiexec:
         try:
-            yield mpiexec
+            with _tied_to_this_process(mpiexec.pid):
+                yield mpiexec
         finally:
-            # Ranks take SIGTERM as a mere wish, but their launcher kills them once it is lost.
-            mpiexec.kill()
+            _kill(mpiexec)
+
+
+@contextmanager
+def _tied_to_this_process(pid: int) -> Iterator[None]:
+    """Should this process be killed, a shell finds its input closed, and kills `pid`.
+
+    Linux's signal at a parent's death would come when the calling thread ends, and needs code
+    between fork and exec, which is unsafe among threads.
+    """
+    with subprocess.Popen(
+        ["/bin/sh", "-c", f"read _; kill -9 {pid}"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+    ) as shell:
+        try:
+            yield
+        finally:
+            shell.kill()
+            shell.wait()
+
+
+def _kill(mpiexec: subprocess.Popen[bytes]) -> None:
+    """Ranks take SIGTERM as a mere wish. Their launcher kills them once it is lost, but late."""
+    if mpiexec.poll() is None:
+        for pid in reversed(descendants(mpiexec.pid)):
+            with suppress(OSError):
+                os.kill(pid, signal.SIGKILL)
+        mpiexec.kill()

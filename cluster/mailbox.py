@@ -5,10 +5,11 @@ import secrets
 import time
 from collections import deque
 from functools import cache
-from typing import NamedTuple
 
 from cluster.doorbell import Doorbell
 from cluster.environment import Launch
+from cluster.peers import GREETING, own_greeting, peers_of
+from cluster.tags import Letter
 from cluster.world import MPI, communicator
 
 YIELDS = 3
@@ -18,12 +19,6 @@ SHORTEST_NAP = 50e-6
 LONGEST_NAP = 0.02
 NAP_SHARE = 0.1
 """Where no ring can be counted on, a nap grows by this share of the wait so far."""
-
-
-class Letter(NamedTuple):
-    sender: int
-    tag: int
-    data: bytearray
 
 
 class Mailbox:
@@ -39,7 +34,11 @@ class Mailbox:
         job_name = bytearray(secrets.token_bytes(8))
         comm.Bcast(job_name)
         self._doorbell = Doorbell(job_name.hex(), self.rank)
-        comm.Barrier()  # every bell hangs before the first ring
+        greetings = bytearray(GREETING.size * self.size)
+        comm.Allgather(own_greeting(), greetings)  # so every bell hangs before the first ring
+        self.peers = peers_of(greetings)
+        self.loss: str | None = None
+        """Says which rank has fallen silent. No job can start or finish after that."""
 
     def send(self, rank: int, tag: int, data: bytes = b"") -> None:
         """Returns at once. A large letter moves on during later calls."""

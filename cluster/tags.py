@@ -1,6 +1,7 @@
 """What rank 0 and a dispatcher rank say to each other during one job, in this order."""
 
 from enum import IntEnum
+from typing import NamedTuple
 
 
 class Tag(IntEnum):
@@ -15,3 +16,11 @@ class Tag(IntEnum):
     """To a dispatcher rank, with the job's outcome."""
     STOPPED = 7
     """The last letter of a job: nothing is in flight behind it."""
+    REFUSED = 8
+    """Like FAILED, where the cause is a damaged message."""
+
+
+class Letter(NamedTuple):
+    sender: int
+    tag: int
+    data: bytearray

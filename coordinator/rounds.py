@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
+from protocol.codec import ProtocolError
 from protocol.link import Link
 from protocol.messages import Answer, Request
 
@@ -73,5 +74,6 @@ class Rounds:
 
 def _expect(answer: Answer, kind: type[Expected]) -> Expected:
     if not isinstance(answer, kind):
-        raise TypeError(f"area {answer.area} sent {type(answer).__name__} out of turn")
+        sent = type(answer).__name__
+        raise ProtocolError(f"a message is damaged: area {answer.area} sent {sent} out of turn")
     return answer

@@ -32,6 +32,9 @@ _WIRE_INT = np.dtype("<i8")
 _pack = partial(msgpack.packb, default=str, unicode_errors="surrogatepass", buf_size=4096)
 _unpack = partial(msgpack.unpackb, unicode_errors="surrogatepass")
 
+_SHORT_LIST = 256
+"""msgpack allocates a list by the length that it claims, so longer ones are counted first."""
+
 Message = TypeVar("Message")
 
 
@@ -47,6 +50,7 @@ class Codec(Generic[Message]):
         self._kinds = {cls: kind for kind, cls in enumerate(classes)}
         self._layouts = [_layout(cls) for cls in classes]
         self._fingerprint = zlib.crc32("|".join(each.name for each in self._layouts).encode())
+        self.version = f"{VERSION}.{self._fingerprint:08x}"
 
     def encode(self, message: Message) -> bytes:
         kind = self._kinds[type(message)]
@@ -56,15 +60,9 @@ class Codec(Generic[Message]):
     def decode(self, data: bytes | bytearray) -> Message:
         body = self._checked_body(data)
         try:
-            kind, fields = _unpack(body)
+            kind, fields = _unpack_bounded(body)
             message: Message = self._layouts[kind].unpack(fields)
-        except (
-            ValueError,
-            TypeError,
-            LookupError,
-            OverflowError,
-            msgpack.UnpackException,
-        ) as error:
+        except Exception as error:  # msgpack and a dataclass's own checks raise many kinds
             raise ProtocolError(f"a message is damaged: {error}") from error
         return message
 
@@ -81,6 +79,16 @@ class Codec(Generic[Message]):
         if zlib.crc32(body) != checksum:
             raise ProtocolError("a message is damaged: its checksum is wrong")
         return body
+
+
+def _unpack_bounded(body: memoryview) -> Any:
+    try:
+        return _unpack(body, max_array_len=_SHORT_LIST, max_map_len=0)
+    except ValueError:
+        counter = msgpack.Unpacker(max_buffer_size=len(body))
+        counter.feed(body)
+        counter.skip()  # builds nothing, and fails unless every list is as long as it claims
+        return _unpack(body, max_map_len=0)
 
 
 class _Layout(NamedTuple):

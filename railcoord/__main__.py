@@ -6,7 +6,7 @@ import sys
 import click
 
 from cluster.environment import current_launch
-from cluster.errors import NoMpiError, RunError, describe
+from cluster.errors import LostCoordinatorError, NoMpiError, RunError, describe
 from railcoord.cli.commands import commands
 from railcoord.cli.exit_code import ExitCode
 from railcoord.cli.text import printable
@@ -44,6 +44,8 @@ def _run_in_silence(first_on_host: bool) -> int:
         _run()
     except NoMpiError as error:
         return _report(error) if first_on_host else ExitCode.FAILED
+    except LostCoordinatorError as error:
+        return _report(error)
     except (click.ClickException, InputError, RunError, KeyboardInterrupt):
         pass
     except Exception as error:

@@ -9,20 +9,20 @@ LAST_SLICE = 0.03
 
 
 class Clock:
-    """Runs from its creation, and stops the search in time to check and write the plan."""
+    """Runs from `began` or its creation, and stops the search in time to save the plan."""
 
-    def __init__(self, limit: float, stop: StopFlag) -> None:
-        self._start = perf_counter()
+    def __init__(self, limit: float, stop: StopFlag, began: float | None = None) -> None:
+        self.began = perf_counter() if began is None else began
         self._limit = limit
         self._stop = stop
-        self._deadline = self._start + limit
+        self._deadline = self.began + limit
 
     def seconds(self) -> float:
-        return perf_counter() - self._start
+        return perf_counter() - self.began
 
     def reserve(self, seconds: float) -> None:
         """Keeps `seconds` for the end, though never more than half of the limit."""
-        self._deadline = self._start + max(self._limit - seconds - LAST_SLICE, self._limit / 2)
+        self._deadline = self.began + max(self._limit - seconds - LAST_SLICE, self._limit / 2)
 
     def seconds_left(self) -> float:
         return self._deadline - perf_counter()

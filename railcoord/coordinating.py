@@ -1,26 +1,24 @@
 """Rank 0's part of a solve: file, problem, areas, search, plan, checker, file."""
 
+from collections.abc import Callable
 from contextlib import nullcontext
 
 import numpy as np
 
-from cluster.job import Job
-from cluster.placement import busy_seconds
+from cluster.errors import LostRankError
+from cluster.job import Job, LocalJob
 from cluster.startup import must_compile
 from coordinator.line.shape import why_no_line
 from coordinator.line.weights import why_too_heavy
 from coordinator.methods import Method, Speeds
-from coordinator.progress import Findings
-from coordinator.rounds import Rounds
 from coordinator.task import Task
 from protocol.link import Link
-from railcoord.blockade.result import blockade_advice
 from railcoord.clock import Clock
-from railcoord.keeper import PlanKeeper
 from railcoord.options import Options
 from railcoord.outputs import Outputs
+from railcoord.past import NO_PAST, Past
 from railcoord.reading import Source, files_among, is_stream, place_of, read
-from railcoord.result import OnProgress, Progress, Result, Stage, Status
+from railcoord.result import OnProgress, Progress, Result, Stage
 from railcoord.signals import StopFlag, interrupt
 from railcoord.splitting import split
 from scenarios.division import Division, divide
@@ -29,86 +27,54 @@ from scenarios.formats import read_start
 from scenarios.imposed.binding import Binding
 from scenarios.imposed.constraints_csv import read_constraints
 from scenarios.problem import Ints, Objective, Problem
-from scenarios.route_changes import route_changes
 from scenarios.routes import first_routes, has_route_choices
-
-PROGRESS_INTERVAL = 0.1
 
 
 def coordinate(
-    job: Job, source: Source, options: Options, stop: StopFlag, report: OnProgress
+    job: Job,
+    source: Source,
+    options: Options,
+    stop: StopFlag,
+    report: OnProgress,
+    past: Past = NO_PAST,
+    on_result: Callable[[Result], None] | None = None,
 ) -> Result:
+    """After a lost rank this process goes on alone, unless someone takes each result so far.
+
+    That one can start new ranks, and so gets the `LostRankError`.
+    """
     if options.method is Method.BLOCKADE:
         from railcoord.blockade.solving import solve_blockade
 
         return solve_blockade(source, options, job.size, stop, report)
-    # These load numba, which only a search needs.
-    from coordinator.clashing import clashing_rows
-    from coordinator.planning import find_plans
+    # This loads numba, which only a search needs.
+    from railcoord.searching import Search, Setting
 
     link = _get_ready(job, source, options, stop, report)
 
-    clock = Clock(options.time_limit, stop)
+    clock = Clock(options.time_limit, stop, past.began)
+    before_reading = 0.0 if past.began is None else clock.seconds()
     problem = read(source, delays=options.delays)
     imposed = read_constraints(options.impose, problem)
-    read_seconds = clock.seconds()
+    read_seconds = clock.seconds() - before_reading
     clock.reserve(read_seconds)  # checking and writing take no longer than reading
-    outputs = Outputs.of(options)
-    outputs.require_fitting(source, problem)
+    Outputs.of(options).require_fitting(source, problem)
     binding = Binding(problem, imposed)
     task = _task(source, binding, options, job.size, clock)
-    routes_fixed = has_route_choices(problem) and not task.reroutes
-    search = find_plans(task, Rounds(link, clock.should_stop, options.work_limit))
+    setting = Setting(options, binding, imposed, task, clock, stop, read_seconds)
 
-    areas = task.division.areas
-    keeper = PlanKeeper(problem, task.objective, areas, routes_fixed, outputs, clock, imposed)
-    next_report = PROGRESS_INTERVAL
+    search = Search(setting, link, job.size, past, on_result)
     try:
-        for step in search:
-            keeper.offer(binding.from_search(step.plan), step.value, step.bound)
-            if (now := clock.seconds()) >= next_report:
-                report(Progress(Stage.SEARCHING, now, step.value, step.bound, step.rounds))
-                next_report = now + PROGRESS_INTERVAL
-    finally:
-        keeper.save()
-    clashing = clashing_rows(binding, step.deadlock, task.reroutes, clock.should_stop)
-    seconds = clock.seconds()
-    busy = busy_seconds(link.workload, job.size, seconds)
-
-    report(Progress(Stage.SEARCHING, seconds, step.value, step.bound, step.rounds))
-    return Result(
-        status=_status(step),
-        objective=task.objective,
-        value=step.value,
-        bound=step.bound,
-        routes_fixed=routes_fixed,
-        max_delay=keeper.verdict.max_delay if keeper.verdict else None,
-        total_delay=keeper.verdict.total_delay if keeper.verdict else None,
-        seconds=seconds,
-        first_plan_seconds=keeper.first_plan_seconds,
-        interrupted=stop.is_set,
-        areas=areas,
-        ranks=job.size,
-        rounds=step.rounds,
-        messages=link.traffic.messages,
-        bytes=link.traffic.bytes,
-        deadlock=step.deadlock,
-        route_changes=route_changes(problem, keeper.plan) if keeper.plan else (),
-        plan=keeper.plan,
-        history=tuple(keeper.history),
-        method=task.method.value,
-        stuck=step.stuck if _status(step) is Status.UNKNOWN else None,
-        branches=step.branches if task.method is Method.CLASSIC else None,
-        read_seconds=read_seconds,
-        busy_seconds=busy,
-        waiting_seconds=tuple(max(0.0, seconds - each) for each in busy),
-        parallel_seconds=seconds - link.workload.waited + link.workload.longest,
-        imposed=len(imposed),
-        clashing_rows=clashing,
-        speeds=task.speeds.value,
-        horizon=step.horizon,
-        advice=blockade_advice(problem, step.deadlock),
-    )
+        search.run(report)
+    except LostRankError as error:
+        if on_result is not None:
+            raise
+        past = Past(clock.began, search.result(), past.losses).with_loss(str(error))
+        search = Search(setting, LocalJob().start(), 1, past)
+        search.run(report)
+    result = search.result()
+    report(Progress(Stage.SEARCHING, result.seconds, result.value, result.bound, result.rounds))
+    return result
 
 
 def _task(source: Source, binding: Binding, options: Options, ranks: int, clock: Clock) -> Task:
@@ -179,12 +145,3 @@ def _get_ready(
         link = job.start()
     report(Progress(Stage.READING))
     return link
-
-
-def _status(step: Findings) -> Status:
-    if step.deadlock is not None:
-        return Status.INFEASIBLE
-    if step.plan is None:
-        return Status.UNKNOWN
-    is_proven = step.value == step.bound and step.plan.profiles is None
-    return Status.OPTIMAL if is_proven else Status.FEASIBLE

@@ -1,9 +1,14 @@
 """The only way out for a plan: through the checker."""
 
+from collections.abc import Callable
+from contextlib import suppress
+
 from cluster.errors import RunError
 from railcoord.clock import Clock
 from railcoord.outputs import Outputs
+from railcoord.result import Result
 from scenarios.checker import Verdict, check
+from scenarios.errors import InputError
 from scenarios.imposed.checker import broken_constraints
 from scenarios.imposed.constraint import Constraint
 from scenarios.plan import Plan
@@ -27,7 +32,11 @@ class PlanKeeper:
         outputs: Outputs,
         clock: Clock,
         imposed: tuple[Constraint, ...] = (),
+        on_checked: Callable[[], None] | None = None,
     ) -> None:
+        self.value: int | None = None
+        self.bound = 0
+        """Both are the best on offer, whereas `plan` and `verdict` are the last checked."""
         self.plan: Plan | None = None
         self.verdict: Verdict | None = None
         self.first_plan_seconds: float | None = None
@@ -37,37 +46,77 @@ class PlanKeeper:
         self._areas, self._routes_fixed = areas, routes_fixed
         self._outputs = outputs
         self._clock = clock
-        self._unsaved: tuple[Plan, int | None] | None = None
-        self._recorded = 0
-        self._next_save = SAVE_INTERVAL
+        self._on_checked = on_checked
+        self._best: Plan | None = None
+        self._checked_value: int | None = None
+        self._written_value: int | None = None
+        self._is_saved, self._recorded = True, 0
+        self._is_kept = on_checked is not None or not (outputs == Outputs() or outputs.has_stream)
+        self._next_save = 0.0 if self._is_kept else SAVE_INTERVAL
+
+    @property
+    def assured_value(self) -> int | None:
+        """The value to announce: where plans outlive a killed job, that of one which would."""
+        return self._checked_value if self._is_kept else self.value
+
+    def take_over(self, earlier: Result) -> None:
+        """Goes on from an earlier search for the same problem."""
+        self.history, self.first_plan_seconds = list(earlier.history), earlier.first_plan_seconds
+        self.offer(earlier.plan, earlier.value, earlier.bound)
 
     def offer(self, plan: Plan | None, value: int | None, bound: int) -> None:
         """Takes the search's best plan and bound, whether they are new or not."""
-        now = self._clock.seconds()
-        if not self.history or (self.history[-1].value, self.history[-1].bound) != (value, bound):
-            self.history.append(Milestone(round(now, 4), value, bound))
-        # Only a scenario's plan records the bound, and has to be written again when that rises.
-        is_recorded = self._problem.description is None or self._recorded == len(self.history)
-        if plan is None or (plan is self.plan and is_recorded):
+        now, self.bound = self._clock.seconds(), max(self.bound, bound)
+        is_no_worse = value is not None and (self.value is None or value <= self.value)
+        if is_no_worse and plan is not self._best:
+            self._best, self.value, self._is_saved = plan, value, False
+        standing = self.value, self.bound
+        if not self.history or (self.history[-1].value, self.history[-1].bound) != standing:
+            self.history.append(Milestone(round(now, 4), *standing))
+        if self._best is None:
             return
-        self._unsaved = plan, value
+        # Only a scenario's plan records the bound, and has to be written again when that rises.
+        if self._problem.description is not None and self._recorded != len(self.history):
+            self._is_saved = False
         if self.first_plan_seconds is None:
             self.first_plan_seconds = now
-        if now >= self._next_save and not self._outputs.has_stream:
-            self.save()
+        if not self._is_saved and now >= self._next_save and not self._outputs.has_stream:
+            self._check(self._best)
+            with suppress(InputError):  # a full disk may have room again by the next save
+                self._write()
             took = self._clock.seconds() - now
             self._next_save = now + max(SAVE_INTERVAL, took / SAVING_SHARE)
             self._clock.reserve(took)
 
     def save(self) -> None:
-        if self._unsaved is None:
+        """Raises `RunError` if the plan cannot be written."""
+        if self._is_saved or self._best is None:
             return
-        (plan, value), self._unsaved = self._unsaved, None
-        verdict = checked_verdict(self._problem, plan, self._imposed, self._objective, value)
+        self._check(self._best)
+        try:
+            self._write()
+        except InputError as error:
+            if self._written_value is None:
+                raise RunError(str(error)) from error
+            kept = f"The last plan that was saved has {self._objective} {self._written_value}"
+            raise RunError(f"{error}. {kept}, and the best had {self.value}") from error
+
+    def _check(self, plan: Plan) -> None:
+        if plan is self.plan:
+            return
+        problem, value = self._problem, self.value
+        self.verdict = checked_verdict(problem, plan, self._imposed, self._objective, value)
+        self.plan, self._checked_value = plan, value
+        if self._on_checked is not None:
+            self._on_checked()
+
+    def _write(self) -> None:
+        assert self.plan is not None
+        assert self.verdict is not None
         search = self._objective, self._routes_fixed, self._areas, tuple(self.history)
-        record = SearchRecord.of(*search, self._imposed, plan.profiles is not None)
-        self._outputs.write(self._problem, plan, verdict, record)
-        self.plan, self.verdict, self._recorded = plan, verdict, len(self.history)
+        record = SearchRecord.of(*search, self._imposed, self.plan.profiles is not None)
+        self._outputs.write(self._problem, self.plan, self.verdict, record)
+        self._is_saved, self._recorded, self._written_value = True, len(self.history), self.value
 
 
 def checked_verdict(

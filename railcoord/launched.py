@@ -4,11 +4,12 @@ import sys
 from pathlib import Path
 
 from cluster.environment import current_launch
-from cluster.errors import RunError
+from cluster.errors import LostCoordinatorError, RunError
 from cluster.job import join_job
 from cluster.startup import claim_process
-from railcoord.launching import ORDERS, report_line
-from railcoord.outcome import Failure, Report
+from railcoord.orders import ORDERS, report_line
+from railcoord.outcome import Failure, Interim, Report
+from railcoord.result import Result
 from railcoord.signals import stop_on_signals
 from railcoord.solving import lead
 
@@ -24,11 +25,19 @@ def main() -> int:
                 join_job().serve()
                 return 0
             order = ORDERS.decode(Path(sys.argv[1]).read_bytes())
-            _tell(lead(join_job(), order.problem or order.path, order.options, stop, _tell))
+            source = order.problem or order.path
+            _tell(lead(join_job(), source, order.options, stop, _tell, order.past, _tell_interim))
+        except LostCoordinatorError as error:
+            print(error, flush=True)
+            return 1
         except (Exception, KeyboardInterrupt) as error:
             _tell(Failure.of(error))
             return 1
     return 0
+
+
+def _tell_interim(result: Result) -> None:
+    _tell(Interim(result))
 
 
 def _tell(report: Report) -> None:

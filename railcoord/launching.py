@@ -1,50 +1,32 @@
-"""`solve(ranks=N)`: hands the job to new MPI ranks, and follows what their rank 0 reports.
+"""`solve(ranks=N)`: hands the job to new MPI ranks, and to others if those are lost."""
 
-The order goes in a file, because launchers forward little input. Reports come back as marked
-lines on standard output, among whatever the MPI library prints.
-"""
-
-import base64
-import signal
-import subprocess
-import tempfile
-from collections import deque
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import replace
 from os import fspath
 from pathlib import Path
 
-from cluster.errors import RunError
+from cluster.errors import LostRankError
+from cluster.job import LocalJob
 from cluster.launcher import launch
-from protocol.codec import Codec
+from railcoord.coordinating import coordinate
+from railcoord.following import Follower
+from railcoord.keeper import checked_verdict
 from railcoord.options import Options
-from railcoord.outcome import REPORTS, Failure, Report, result_or_raise
+from railcoord.orders import Order, order_file
 from railcoord.outputs import Outputs
+from railcoord.past import NO_PAST, Past
 from railcoord.reading import Source, files_among, is_stream, read
-from railcoord.result import OnProgress, Progress, Result
-from railcoord.signals import StopFlag, interrupt
-from scenarios.checker import check
+from railcoord.result import OnProgress, Result, status_of
+from railcoord.signals import StopFlag
 from scenarios.imposed.constraints_csv import read_constraints
 from scenarios.plan_record import SearchRecord
-from scenarios.problem import Problem
+from scenarios.problem import Objective, Problem
 
-_MARK = b"railcoord-report:"
+MOST_LAUNCHES = 3
+"""After so many losses, this process finishes alone."""
 
-
-@dataclass(frozen=True)
-class Order:
-    """Has a problem, or else its path."""
-
-    problem: Problem | None
-    path: str
-    options: Options
-
-
-ORDERS: Codec[Order] = Codec(Order)
-
-
-def report_line(report: Report) -> bytes:
-    return _MARK + base64.b64encode(REPORTS.encode(report)) + b"\n"
+LEAST_SECONDS = 1.0
+"""With less time left than this, a search would hardly get its kernels loaded."""
 
 
 def solve_on_new_ranks(
@@ -53,28 +35,14 @@ def solve_on_new_ranks(
     outputs = Outputs.of(options)
     outputs.require_writable(files_among(source, *options.tables))
     options = _with_sheets_loaded(options)
-    if outputs.has_stream:
-        problem = read(source, delays=options.delays)
-        outputs.require_fitting(source, problem)
-        quiet = replace(options, output=None, timetable=None, delays=None, write_scenario=None)
-        result = solve_on_new_ranks(problem, quiet, ranks, stop, report)
-        if result.blockade_plan is not None:
-            from railcoord.blockade.outputs import release
-            from scenarios.blockade.building import blockade_problem, source_of
-
-            own = source_of(problem)
-            release(own, blockade_problem(own), result.blockade_plan, result.history, outputs)
-        if result.plan is not None:
-            imposed = read_constraints(options.impose, problem)
-            search = result.objective, result.routes_fixed, result.areas, result.history
-            record = SearchRecord.of(*search, imposed, result.plan.profiles is not None)
-            outputs.write(problem, result.plan, check(problem, result.plan), record)
-        return result
-    with tempfile.TemporaryDirectory(prefix="railcoord-") as folder:
-        order = Path(folder, "order")
-        order.write_bytes(ORDERS.encode(_order(source, options)))
-        with launch(ranks, "railcoord.launched", [str(order)]) as mpiexec:
-            return result_or_raise(_follow(mpiexec, stop, report))
+    if not outputs.has_stream:
+        return _carry_out(_order(source, options), ranks, stop, report)
+    problem = read(source, delays=options.delays)
+    outputs.require_fitting(source, problem)
+    quiet = replace(options, output=None, timetable=None, delays=None)
+    result = _carry_out(Order(problem, "", quiet), ranks, stop, report)
+    _write(problem, options, result)
+    return result
 
 
 def _with_sheets_loaded(options: Options) -> Options:
@@ -92,32 +60,57 @@ def _order(source: Source, options: Options) -> Order:
     return Order(None, fspath(source), options)
 
 
-def _follow(mpiexec: subprocess.Popen[bytes], stop: StopFlag, report: OnProgress) -> Report:
-    """Passes progress up and signals down until mpiexec has ended, and returns the outcome."""
-    other_lines: deque[str] = deque(maxlen=8)
-    reports = _reports(mpiexec, other_lines)
-    # Until they have reported, the ranks would die of a signal rather than catch it.
-    with stop.calling(interrupt):
-        latest = next(reports, None)
-    with stop.calling(lambda: mpiexec.send_signal(signal.SIGUSR1)):
-        while isinstance(latest, Progress):
-            report(latest)
-            latest = next(reports, None)
-    if isinstance(latest, Failure):
-        return latest  # without waiting for ranks that may never end
-    deque(reports, maxlen=0)
-    code = mpiexec.wait()
-    if latest is None:
-        said = "".join(f"\n  {line}" for line in other_lines)
-        raise RunError(f"the MPI ranks ended without a result, with exit code {code}{said}")
-    return latest
+def _carry_out(order: Order, ranks: int, stop: StopFlag, report: OnProgress) -> Result:
+    source, options, past = order.problem or order.path, order.options, NO_PAST
+    stamps = _stamps(order)
+    while True:
+        with (
+            order_file(replace(order, past=past)) as path,
+            launch(ranks, "railcoord.launched", [path]) as mpiexec,
+        ):
+            follower = Follower(mpiexec, past, options.time_limit, stop)
+            try:
+                if (result := follower.follow(report)) is not None:
+                    return result
+                past = follower.past
+            except LostRankError as error:
+                past = follower.past.with_loss(str(error))
+        if past.best is not None and _stamps(order) != stamps:
+            cause = "the input has changed since, so the search cannot go on"
+            raise LostRankError(f"{past.losses[-1]}; {cause}")
+        left = options.time_limit - past.seconds()
+        if past.best is not None and (stop.is_set or left < LEAST_SECONDS):
+            return _conclude(source, options, past, past.best, stop)
+        is_worth_ranks = past.began is None or left > 2 * (follower.start_seconds or 0)
+        if len(past.losses) >= MOST_LAUNCHES or not is_worth_ranks:
+            return coordinate(LocalJob(), source, options, stop, report, past)
 
 
-def _reports(mpiexec: subprocess.Popen[bytes], other_lines: deque[str]) -> Iterator[Report]:
-    assert mpiexec.stdout is not None
-    for line in mpiexec.stdout:
-        before, mark, payload = line.partition(_MARK)
-        if text := before.decode(errors="replace").strip("=- \n"):
-            other_lines.append(text)
-        if mark and line.endswith(b"\n"):
-            yield REPORTS.decode(base64.b64decode(payload))
+def _stamps(order: Order) -> list[tuple[int, int]]:
+    """Of the files that new ranks would read again. A bound holds only for what was read."""
+    stamps = []
+    for path in filter(None, (order.path, order.options.delays)):
+        with suppress(OSError):  # the reader has better words for it
+            status = Path(path).stat()
+            stamps.append((status.st_size, status.st_mtime_ns))
+    return stamps
+
+
+def _conclude(source: Source, options: Options, past: Past, best: Result, stop: StopFlag) -> Result:
+    """With what the lost ranks have reported, which they may not have written."""
+    if Outputs.of(options) != Outputs():
+        _write(read(source, delays=options.delays), options, best)
+    status = status_of(best.plan, best.value, best.bound, best.deadlock)
+    return replace(
+        best, status=status, seconds=past.seconds(), interrupted=stop.is_set, lost_ranks=past.losses
+    )
+
+
+def _write(problem: Problem, options: Options, result: Result) -> None:
+    if (plan := result.plan) is None:
+        return
+    imposed = read_constraints(options.impose, problem)
+    verdict = checked_verdict(problem, plan, imposed, Objective(result.objective), result.value)
+    search = result.objective, result.routes_fixed, result.areas, result.history
+    record = SearchRecord.of(*search, imposed, plan.profiles is not None)
+    Outputs.of(options).write(problem, plan, verdict, record)

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from cluster.errors import RunError, describe
-from protocol.codec import Codec
+from cluster.errors import LostRankError, RunError, describe
+from protocol.codec import Codec, ProtocolError
 from railcoord.result import Progress, Result
 from scenarios.errors import InputError
 
@@ -12,19 +12,29 @@ from scenarios.errors import InputError
 class Failure:
     bad_input: bool
     message: str
+    lost_rank: bool = False
 
     @staticmethod
     def of(error: BaseException) -> "Failure":
         bad_input = isinstance(error, InputError)
-        return Failure(bad_input, str(error) if bad_input else describe(error))
+        message = str(error) if bad_input else describe(error)
+        return Failure(bad_input, message, isinstance(error, LostRankError))
 
 
-Report = Progress | Result | Failure
+@dataclass(frozen=True)
+class Interim:
+    """What the result would be if the ranks were lost now."""
+
+    result: Result
+
+
+Report = Progress | Result | Failure | Interim
 REPORTS: Codec[Report] = Codec(Report)
 
 
 def result_or_raise(report: Report) -> Result:
     if isinstance(report, Failure):
         raise (InputError if report.bad_input else RunError)(report.message)
-    assert isinstance(report, Result)
+    if not isinstance(report, Result):
+        raise ProtocolError("a message is damaged: the job ends without its outcome")
     return report

@@ -40,6 +40,16 @@ class Status(StrEnum):
     UNKNOWN = "unknown"
 
 
+def status_of(
+    plan: Plan | None, value: int | None, bound: int, deadlock: Deadlock | None
+) -> Status:
+    if deadlock is not None:
+        return Status.INFEASIBLE
+    if plan is None:
+        return Status.UNKNOWN
+    return Status.OPTIMAL if value == bound and plan.profiles is None else Status.FEASIBLE
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     status: Status
@@ -91,6 +101,9 @@ class Result:
     blockade: BlockadeResult | None = None
     blockade_plan: BlockadePlan | None = None
     """The method blockade has this checked plan in place of `plan`."""
+    lost_ranks: tuple[str, ...] = ()
+    """When and how ranks were lost. `ranks`, `areas` and the seconds of each rank are then those
+    of the last search, whereas the other times and counts cover all."""
 
     def __post_init__(self) -> None:
         if self.objective in tuple(Objective):  # from another rank, it comes as plain text

@@ -1,17 +1,20 @@
 """`solve`: checks the options and gives each process its role. `coordinate` does the rest."""
 
 import os
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
 from cluster.environment import current_launch
-from cluster.errors import RunError
+from cluster.errors import LostRankError, RunError
 from cluster.job import Job, join_job
+from coordinator.methods import Method
 from railcoord import options as valid
 from railcoord.coordinating import coordinate
 from railcoord.launching import solve_on_new_ranks
 from railcoord.options import Options
 from railcoord.outcome import REPORTS, Failure, result_or_raise
+from railcoord.past import NO_PAST, Past, loss_at
 from railcoord.reading import Source, sheet_of
 from railcoord.result import OnProgress, Result
 from railcoord.signals import StopFlag, stop_on_signals
@@ -63,6 +66,8 @@ def solve(
     The method "blockade" cancels and turns trains at a full blockade, in two steps or `undivided`.
     `write_scenario` gets its decisions as a scenario for the other methods.
 
+    When ranks are lost, the search goes on from its best plan, and `lost_ranks` says so.
+
     Raises `InputError` for bad input or options, and `RunError` if the run fails.
     """
     options = Options(
@@ -92,7 +97,8 @@ def solve(
         raise InputError("--ranks starts its own mpiexec: leave it out under mpiexec or srun")
     report = on_progress or (lambda progress: None)
     with stop_on_signals() as stop:
-        if ranks is not None and ranks > 1:
+        # The method blockade has no work for other ranks, which could only be lost.
+        if ranks is not None and ranks > 1 and options.method is not Method.BLOCKADE:
             return solve_on_new_ranks(source, options, ranks, stop, report)
         job = join_job()
         if job.rank != 0:
@@ -104,13 +110,26 @@ def _text(path: FilePath | None) -> str | None:
     return None if path is None else os.fspath(path)
 
 
-def lead(job: Job, source: Source, options: Options, stop: StopFlag, report: OnProgress) -> Result:
+def lead(
+    job: Job,
+    source: Source,
+    options: Options,
+    stop: StopFlag,
+    report: OnProgress,
+    past: Past = NO_PAST,
+    on_result: Callable[[Result], None] | None = None,
+) -> Result:
     """Coordinates the job, and lets the other ranks go however it ends."""
     try:
-        result = coordinate(job, source, options, stop, report)
+        result = coordinate(job, source, options, stop, report, past, on_result)
     except BaseException as error:
         with suppress(RunError):  # the first error is the one to tell
             job.finish(REPORTS.encode(Failure.of(error)))
         raise
-    job.finish(REPORTS.encode(result))
+    try:
+        job.finish(REPORTS.encode(result))
+    except LostRankError as error:
+        if not any(loss.endswith(str(error)) for loss in result.lost_ranks):
+            losses = (*result.lost_ranks, loss_at(result.seconds, str(error)))
+            return replace(result, lost_ranks=losses)
     return result

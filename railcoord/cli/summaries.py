@@ -45,6 +45,7 @@ def solve_summary(result: "Result", outputs: list[str | None]) -> list[str]:
     traffic = ((result.rounds, "round"), (result.messages, "message"), (result.bytes, "byte"))
     counts = ", ".join(counted(*each) for each in traffic)
     rows.append(("search", f"{counted(result.areas, 'area')} {where}: {counts}"))
+    rows += [("lost ranks", loss.partition("\n")[0]) for loss in result.lost_ranks]
     if result.method != Method.LEARNING:
         nodes = "" if result.branches is None else f", {counted(result.branches, 'node')} expanded"
         rows.append(("method", result.method + nodes))

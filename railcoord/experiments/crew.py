@@ -8,7 +8,7 @@ import gc
 from collections.abc import Callable
 from contextlib import suppress
 
-from cluster.errors import RunError
+from cluster.errors import LostRankError, RunError
 from cluster.job import join_job
 from protocol.codec import Codec
 from railcoord.experiments.outcome import Experiment
@@ -17,10 +17,6 @@ from scenarios.errors import InputError
 
 _END = b"end of experiment:"
 _ENDINGS: Codec[Experiment | Failure] = Codec(Experiment | Failure)
-
-
-class LostRankError(RunError):
-    """No further run can be made on these ranks."""
 
 
 def on_all_ranks(conduct: Callable[[], Experiment]) -> Experiment:

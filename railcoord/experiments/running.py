@@ -7,6 +7,7 @@ from statistics import fmean
 import numpy as np
 
 from cluster.environment import current_launch
+from cluster.errors import RunError
 from coordinator.progress import Horizon
 from coordinator.sizes import Sizes, measure
 from coordinator.whole_graph import build_whole_graph
@@ -44,6 +45,8 @@ class Runner:
             result = solve(settings.file, ranks=ranks, on_progress=on_progress, **options)
             if result.interrupted:
                 return None
+            if result.lost_ranks:  # its figures would not be those of its settings
+                raise RunError(f"ranks were lost: {'; '.join(result.lost_ranks)}")
             _require_unchanged(settings)
             return Run(settings, self._machine, _now(), _measures(settings, problem, sizes, result))
         except KeyboardInterrupt:
