@@ -1,7 +1,7 @@
 """Fits parsed data to msgspec types, and says in plain words where it does not fit."""
 
-import math
 import re
+import sys
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
@@ -151,7 +151,7 @@ def _number(value: Any, whole: bool, least: float | None, most: float | None, pl
     number = value
     if isinstance(value, Unquoted) and _NUMBER.fullmatch(value):
         number = int(value) if value.isdigit() else float(value)
-    usable = type(number) is int or (type(number) is float and math.isfinite(number))
+    usable = type(number) in (int, float) and abs(number) <= sys.float_info.max
     if not usable or (whole and number != int(number)):
         raise misfit(place, "a whole number" if whole else "a number", value)
     if least is not None and number < least:

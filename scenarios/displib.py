@@ -13,6 +13,14 @@ import numpy as np
 
 from scenarios.errors import InputError
 from scenarios.files import FilePath, read_utf8
+from scenarios.limits import (
+    MAX_COST_TERMS,
+    MAX_SUCCESSORS,
+    MAX_TRAINS,
+    MAX_USES,
+    require_bounded_cost,
+)
+from scenarios.mistakes import Mistake
 from scenarios.names import look_alikes
 from scenarios.plan import Plan
 from scenarios.problem import (
@@ -91,11 +99,15 @@ def parse_problem(path: FilePath, data: bytes) -> Problem:
     """Trains are named by their position in the file, resources as the file names them."""
     with _collector_paused():
         problem = _tabulate(path, _PROBLEM.parse(path, data))
-    if problem.horizon > MAX_HORIZON:
+    if (horizon := problem.horizon) > MAX_HORIZON:
         raise InputError(
-            f"{path}: the durations and release times add up to {problem.horizon:,} s, "
+            f"{path}: the durations and release times add up to {horizon:,} s, "
             f"more than the limit of {MAX_HORIZON:,} s"
         )
+    try:
+        require_bounded_cost(problem, horizon, ("objective",))
+    except Mistake as mistake:
+        raise InputError(f"{path}: {mistake}") from None
     if twins := look_alikes(problem.resource_names):
         # Taken as two resources, a mistyped name would let two trains onto one section.
         operation = problem.uses.operation[(problem.uses.resource == twins[1]).argmax()]
@@ -115,6 +127,7 @@ def parse_solution(path: FilePath, data: bytes, problem: Problem) -> tuple[Plan,
     """The plan, not yet checked, and the total delay that the file claims for it, if any."""
     solution = _SOLUTION.parse(path, data)
     events = solution.events
+    _require_within(path, len(events), MAX_OPERATIONS, "events")
     operation = _look_up(
         f"{path}: events",
         problem.first_operation,
@@ -186,14 +199,18 @@ def _column(values: list[int]) -> Ints:
     return column
 
 
+def _require_within(path: FilePath, number: int, limit: int, noun: str) -> None:
+    if number > limit:
+        raise InputError(f"{path}: {number:,} {noun} are more than the limit of {limit:,}")
+
+
 def _tabulate(path: FilePath, document: _ProblemFile) -> Problem:
+    _require_within(path, len(document.trains), MAX_TRAINS, "trains")
+    _require_within(path, len(document.objective), MAX_COST_TERMS, "cost terms")
     lengths = list(map(len, document.trains))
     if 0 in lengths:
         raise InputError(f"{path}: trains[{lengths.index(0)}]: a train needs an operation")
-    if sum(lengths) > MAX_OPERATIONS:
-        raise InputError(
-            f"{path}: {sum(lengths):,} operations are more than the limit of {MAX_OPERATIONS:,}"
-        )
+    _require_within(path, sum(lengths), MAX_OPERATIONS, "operations")
     first_operation = _column([0, *lengths]).cumsum()
     rows = list(chain.from_iterable(document.trains))
     operations = Operations(
@@ -202,7 +219,7 @@ def _tabulate(path: FilePath, document: _ProblemFile) -> Problem:
         earliest=_column([row.start_lb for row in rows]),
         latest=_column([row.start_ub for row in rows]),
     )
-    uses, resource_names = _tabulate_uses(rows)
+    uses, resource_names = _tabulate_uses(path, rows)
     return Problem(
         first_operation=first_operation,
         operations=operations,
@@ -214,8 +231,9 @@ def _tabulate(path: FilePath, document: _ProblemFile) -> Problem:
     )
 
 
-def _tabulate_uses(rows: list[_Operation]) -> tuple[Uses, tuple[str, ...]]:
+def _tabulate_uses(path: FilePath, rows: list[_Operation]) -> tuple[Uses, tuple[str, ...]]:
     listed = [use for row in rows for use in row.resources]
+    _require_within(path, len(listed), MAX_USES, "resource uses")
     number: defaultdict[str, int] = defaultdict(count().__next__)
     uses = Uses(
         operation=np.arange(len(rows)).repeat(_column([len(row.resources) for row in rows])),
@@ -232,6 +250,7 @@ def _tabulate_successors(
         return InputError(f"{path}: {_place(first_operation, operation)}: {cause}")
 
     choices = _column([len(row.successors) for row in rows])
+    _require_within(path, int(choices.sum()), MAX_SUCCESSORS, "successors")
     listed = _column([index for row in rows for index in row.successors])
     operation = np.arange(len(rows)).repeat(choices)
     step_train = train[operation]

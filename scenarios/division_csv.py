@@ -31,6 +31,7 @@ _LAYOUT = Layout(
     wanted='a column "section" and a column "area"',
     max_rows=2 * MAX_OPERATIONS,
 )
+_FAILED_FORMULAS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!")
 _YES, _NO = ("yes", "y", "true", "x", "1", "1.0"), ("", "no", "n", "false", "-", "0", "0.0")
 
 
@@ -81,6 +82,8 @@ class _Listing:
             if area or border:
                 raise InputError("the row has no section")
             return
+        if area in _FAILED_FORMULAS:
+            raise InputError(f"the area {show(area)} is a spreadsheet's error; mend its formula")
         name = self._known.find(cell)
         sections = self._places[name]
         if is_undecoded(area):

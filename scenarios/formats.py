@@ -14,6 +14,9 @@ from scenarios.problem import Problem
 
 # The scenario modules load networkx and a YAML parser, so they are imported only for scenarios.
 
+_TELLING_BYTES = 8 * 2**20
+"""A file shows its kind within so many, and searching all of a large one takes long."""
+
 _DISPLIB_KEY = re.compile(rb'"(successors|min_duration|events|operation)"\s*:')
 _SCENARIO_KEY = re.compile(rb"""(^|[\s{,"'])(railcoord|stations|tracks|stops)["']?\s*:""", re.I)
 _SCENARIO_PLAN_KEY = re.compile(rb'"railcoord_plan"\s*:')
@@ -84,6 +87,6 @@ def encode_plan(
 
 def _is_scenario(data: bytes) -> bool:
     """Whichever kind of key comes first decides, so a large DISPLIB file is hardly looked at."""
-    displib_key = _DISPLIB_KEY.search(data)
-    end = len(data) if displib_key is None else displib_key.start()
+    displib_key = _DISPLIB_KEY.search(data, 0, _TELLING_BYTES)
+    end = _TELLING_BYTES if displib_key is None else displib_key.start()
     return _SCENARIO_KEY.search(data, 0, end) is not None

@@ -21,6 +21,9 @@ from scenarios.railway.timetable_csv import from_text
 
 MAX_TITLE_ROWS = 100
 MAX_ROWS = 100_000
+MAX_CHARACTERS = 64 * 2**20
+MAX_CELLS = 20_000_000
+MAX_COLUMNS = 20_000
 
 TRAIN_HEADINGS = (
     r"trains?(number|num|no|nr|id|name|code)?",
@@ -109,6 +112,10 @@ def read_rows(
 
 
 def _rows(path: str, text: str, layout: Layout) -> Iterator[Row]:
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(f"more than the limit of {MAX_CHARACTERS:,} characters")
+    if len(text) > MAX_CELLS and sum(map(text.count, _SEPARATORS)) > MAX_CELLS:
+        raise InputError(f"more than the limit of {MAX_CELLS:,} cells")
     lines = io.StringIO(text, newline="")
     declared = _SEPARATOR_LINE.match(text)
     separator, above, header = _find_header(lines, declared[1] if declared else _SEPARATORS, layout)
@@ -139,6 +146,8 @@ def _find_header(lines: io.StringIO, separators: str, layout: Layout) -> tuple[s
             rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
             for cells in islice(rows, MAX_TITLE_ROWS):
                 try:
+                    if len(cells) > MAX_COLUMNS:
+                        raise InputError(f"more than the limit of {MAX_COLUMNS:,} columns")
                     if header := _header([cell.strip() for cell in cells], layout):
                         return separator, rows.line_num, header
                 except InputError as error:

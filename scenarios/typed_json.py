@@ -16,6 +16,10 @@ from scenarios.mistakes import Mistake, Place
 
 Document = TypeVar("Document", bound=msgspec.Struct)
 
+MAX_VALUES = 30_000_000
+MAX_LOOSE_VALUES = 5_000_000
+"""Without types, a value of three bytes can take a hundred in memory."""
+
 
 class JsonFormat(Generic[Document]):
     """One kind of JSON file. `mix_ups` gives, for a key of another kind of file, what to say."""
@@ -26,10 +30,13 @@ class JsonFormat(Generic[Document]):
         self._mix_ups = mix_ups
 
     def parse(self, path: FilePath, data: bytes) -> Document:
+        if has_more_values(data, MAX_VALUES):
+            raise InputError(f"{path}: more than the limit of {MAX_VALUES:,} values")
         try:
             return self._decoder.decode(data)
-        except (msgspec.DecodeError, RecursionError):
-            pass
+        except (msgspec.DecodeError, RecursionError) as error:
+            if has_more_values(data, MAX_LOOSE_VALUES):
+                raise InputError(f"{path}: {error}") from None
         try:
             return self._read_slowly(data)
         except (InputError, Mistake) as error:
@@ -42,6 +49,11 @@ class JsonFormat(Generic[Document]):
                 if key in value:
                     raise InputError(message)
         return conform(value, self._document)
+
+
+def has_more_values(data: bytes, limit: int) -> bool:
+    """Told without parsing: a comma or an opening bracket comes before each value."""
+    return len(data) > limit and sum(map(data.count, (b",", b"[", b"{"))) > limit
 
 
 def _parse(data: bytes) -> object:

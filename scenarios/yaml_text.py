@@ -12,16 +12,21 @@ from scenarios.mistakes import Place, show
 MAX_DEPTH = 50
 MAX_VALUES = 5_000_000
 """Counted with every alias written out."""
+_CHARACTERS_TO_A_VALUE = 50
+"""A long text counts as several values, or its aliases could fill the memory."""
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_MARKS = (",", ": ", ":\n", "- ", "-\n")
 _EMPTY = ("", "~", "null")
 
 
 class _Mapping(dict[str, Any]):
+    __slots__ = ("lines",)
     lines: dict[Any, int]
 
 
 class _Sequence(list[Any]):
+    __slots__ = ("lines",)
     lines: dict[Any, int]
 
 
@@ -37,6 +42,9 @@ class _Open:
 
 def parse_yaml(text: str) -> object:
     """Raises `InputError` with the line, but without the file's name."""
+    # Each of these marks stands for a value, and counting them is far quicker than parsing.
+    if len(text) > MAX_VALUES and sum(map(text.count, _MARKS)) > MAX_VALUES:
+        raise InputError(f"more than the limit of {MAX_VALUES:,} values")
     try:
         # Text that is pasted from a web page has no-break spaces, which YAML takes for letters.
         return _Builder().build(text.replace("\N{NO-BREAK SPACE}", " "))
@@ -45,6 +53,8 @@ def parse_yaml(text: str) -> object:
         where = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
         tabbed = mark is not None and "\t" in "".join(text.splitlines()[mark.line : mark.line + 1])
         hint = "; indent with spaces, not tabs" if tabbed else ""
+        if text.lstrip().startswith("```"):
+            hint = "; remove the ``` lines around it"
         cause = " ".join(filter(None, (error.problem, error.context)))
         raise InputError(f"{where}not valid YAML: {cause}{hint}") from None
     except yaml.YAMLError as error:
@@ -76,8 +86,9 @@ class _Builder:
             line = event.start_mark.line + 1 if event.start_mark else 0
             if isinstance(event, yaml.ScalarEvent):
                 word = event.value if event.style else Unquoted(event.value)
-                self._anchors[event.anchor] = word, 1
-                self._add(word, 1, line)
+                size = 1 + len(word) // _CHARACTERS_TO_A_VALUE
+                self._anchors[event.anchor] = word, size
+                self._add(word, size, line)
             elif isinstance(event, yaml.CollectionStartEvent):
                 self._begin(event, line)
             elif isinstance(event, yaml.CollectionEndEvent):

@@ -19,6 +19,7 @@ from scenarios.files import FilePath
 MAX_TABLE_BYTES = 8 * 2**30
 
 REQUIRED = ("agency", "routes", "trips", "stops", "stop_times")
+_OPTIONAL = ("calendar", "calendar_dates", "frequencies", "feed_info", "attributions")
 DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
@@ -79,6 +80,8 @@ def open_feed(
                 each for depth in ("*", "*/*") for each in source.glob(depth) if each.is_file()
             ]
             members = [_on_disk(source, each) for each in files]
+        elif source.exists() and not source.is_file():
+            raise InputError(f"{path}: a zip archive cannot be read from a pipe; save it first")
         else:
             archive, files = zipfile.ZipFile(source), [source]
             members = [
@@ -138,7 +141,8 @@ def _tables(path: FilePath, members: list[Member]) -> dict[str, Member]:
     for table in REQUIRED:
         if table not in tables:
             raise InputError(f"{path}: {table}.txt is missing")
-        if tables[table].size > MAX_TABLE_BYTES:
+    for table in (*REQUIRED, *_OPTIONAL):
+        if table in tables and tables[table].size > MAX_TABLE_BYTES:
             limit = f"the limit of {MAX_TABLE_BYTES >> 30} GiB"
             raise InputError(f"{path}: {tables[table].name}: unpacked, it is larger than {limit}")
     if "calendar" not in tables and "calendar_dates" not in tables:

@@ -12,6 +12,7 @@ from scenarios.gtfs.service_day import parse_zone
 from scenarios.gtfs.table import Row, rows, whole_number
 from scenarios.mistakes import show, suggestion
 
+MAX_KEPT_ROWS = 200_000
 _MOST_CREDITS = 10
 
 
@@ -25,14 +26,14 @@ class Offer:
 
 
 def read_offer(feed: Feed, selection: Selection) -> Offer:
-    agencies = list(rows(feed, "agency", ("agency_timezone",)))
+    agencies = _whole_table(feed, "agency", ("agency_timezone",))
     if not agencies:
         raise feed.error("agency", None, "there is no agency")
     if selection.agencies:
         chosen = _named(feed, "agency", agencies, selection.agencies, ("agency_id", "agency_name"))
     else:
         chosen = agencies
-    routes = list(rows(feed, "routes", ("route_id", "route_type")))
+    routes = _whole_table(feed, "routes", ("route_id", "route_type"))
     if len(chosen) < len(agencies):
         ids = {agency["agency_id"] for agency in chosen}
         routes = [route for route in routes if route["agency_id"] in ids]
@@ -54,6 +55,13 @@ def read_offer(feed: Feed, selection: Selection) -> Offer:
     zone = agencies[0].parsed("agency_timezone", parse_zone)
     operators = _distinct(tidy(agency["agency_name"]) for agency in chosen)
     return Offer(names, operators, zone, _credits(feed, chosen))
+
+
+def _whole_table(feed: Feed, table: str, columns: tuple[str, ...]) -> list[Row]:
+    found = list(islice(rows(feed, table, columns), MAX_KEPT_ROWS + 1))
+    if len(found) > MAX_KEPT_ROWS:
+        raise found[-1].error(f"more than the limit of {MAX_KEPT_ROWS:,} rows")
+    return found
 
 
 def _named(

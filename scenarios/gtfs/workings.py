@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import islice
 
 from scenarios.errors import InputError
 from scenarios.gtfs.calls import Call, calls_of
@@ -19,6 +18,7 @@ from scenarios.mistakes import show
 from scenarios.railway.clock import format_clock
 
 MAX_TRAINS = 5000
+MAX_CALLS = 1_000_000
 FEWER_TRAINS = "choose fewer with --from and --until, --agency or --route"
 
 _LONGEST_ID_AS_NAME = 10
@@ -55,19 +55,21 @@ def read_traffic(feed: Feed, selection: Selection) -> Traffic:
         each: clock_origin(each, offer.zone) - clock_origin(day, offer.zone) for each in dates
     }
     workings: list[Working] = []
-    patterns = set()
+    patterns, call_count = set(), 0
     for trip in trips:
         if len(calls := calls_of(feed, trip, stations)) < 2:
             if day in trip.dates:
                 warnings.append(f"trip {show(trip.trip_id)} is left out: it has no two stations")
             continue
-        found = list(islice(_runs(trip, calls, shifts, selection), MAX_TRAINS + 1))
-        if found or day in trip.dates:
+        before = len(workings)
+        for working in _runs(trip, calls, shifts, selection):
+            workings.append(working)
+            call_count += len(working.calls)
+            if len(workings) > MAX_TRAINS or call_count > MAX_CALLS:
+                limit = f"the limit of {MAX_TRAINS:,} trains or {MAX_CALLS:,} stops"
+                raise InputError(f"{feed.path}: more than {limit} on {day}; {FEWER_TRAINS}")
+        if len(workings) > before or day in trip.dates:
             patterns.add(tuple(call.station for call in calls))
-        workings += found
-        if len(workings) > MAX_TRAINS:
-            limit = f"the limit of {MAX_TRAINS:,} trains"
-            raise InputError(f"{feed.path}: more than {limit} run on {day}; {FEWER_TRAINS}")
     if not workings and not patterns:
         raise feed.error("stop_times", None, f"no trip of {day} calls at two stations")
     if not workings:

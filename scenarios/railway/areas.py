@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 import networkx as nx
 
 from scenarios.description import NamedAreas
+from scenarios.limits import Tally
 from scenarios.mistakes import Mistake, Place, show
 from scenarios.railway import format as written
 from scenarios.railway.assembly import column
-from scenarios.railway.network import Network
+from scenarios.railway.network import MAX_NAMED, Network
 
 
 def named_divisions(
@@ -21,7 +22,12 @@ def named_divisions(
     if not scenario.areas:
         return ()
     sizes: set[int] = set()
+    divided = Tally(MAX_NAMED, "sections in all divisions, with their borders")
     for place, areas in listed:
+        divided.add(len(network.sections), place)
+        for name, area in areas.items():
+            borders = (*place, name, "borders")
+            divided.add(len(network.sections_of(area.borders, borders)), borders)
         if len(areas) in sizes:
             cause = f"another division has {len(areas)} areas too, and --areas picks one by that"
             raise Mistake(place, cause)

@@ -1,5 +1,6 @@
 """From a scenario to its problem: network, timetable, disturbances, recovery, links, areas."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -7,6 +8,7 @@ from functools import cached_property
 import msgspec
 
 from scenarios.description import NOWHERE, Call, Delay, Description, NamedAreas, Service
+from scenarios.limits import MAX_USES, Tally, require_bounded_cost
 from scenarios.mistakes import Mistake
 from scenarios.problem import (
     MAX_HORIZON,
@@ -56,8 +58,19 @@ def compile_scenario(scenario: Scenario, delays: Sequence[Delay] = ()) -> Proble
     """Raises `Mistake` for what the format's types cannot rule out."""
     railway = Railway(scenario, delays)
     obstacles, now = Obstacles(railway.network.sections, railway.periods), railway.timetable.now
+    _require_few_permits(railway)
     journeys = ((run, recover(ways_of(run, obstacles, now), obstacles)) for run in railway.runs)
     return assemble(railway, journeys, obstacles)
+
+
+def _require_few_permits(railway: Railway) -> None:
+    """Each restriction is one more resource use for every train on each of its sections."""
+    restrictions = (period for period in railway.periods if period.speed is not None)
+    if permits := Counter(section for period in restrictions for section in period.sections):
+        uses = Tally(MAX_USES, "resource uses")
+        for passage in (passage for run in railway.runs for passage in run.passages):
+            held = sum(permits[section] for section in passage.route.sections)
+            uses.add(held, ("disturbances", "restrictions"))
 
 
 def assemble(
@@ -66,8 +79,10 @@ def assemble(
     """The problem in which each train may take any of its journeys."""
     scenario, network, timetable = railway.scenario, railway.network, railway.timetable
     assembly, services, runs = Assembly(), [], []
+    operations = Tally(MAX_OPERATIONS, "operations")
     for run, journeys in trains:
         assembly.add_train([journey.steps for journey in journeys])
+        operations.add(len(assembly.steps) - assembly.first_operation[-2], ("trains",))
         overdue = run.position is None and run.departure(0) + run.delay < timetable.now
         vehicle = vehicle_of(run.passages[0].kind)
         services.append(Service(run.kind, run.train.priority, journeys[0].rank, overdue, vehicle))
@@ -75,6 +90,8 @@ def assemble(
     stand_ins = obstacles.trains()
     for _, steps in stand_ins:
         assembly.add_train([steps])
+        operations.add(len(steps), ("disturbances",))
+    Tally(MAX_USES, "resource uses").add(sum(len(s.holds) for s in assembly.steps), ("trains",))
 
     number_of = {run: number for number, run in enumerate(runs)}
     lags = link_lags(scenario, network, timetable, assembly, number_of)
@@ -111,10 +128,9 @@ def assemble(
             scenario=railway.text,
         ),
     )
-    if problem.operation_count > MAX_OPERATIONS:
-        raise Mistake(("trains",), f"more than the limit of {MAX_OPERATIONS:,} operations")
     if problem.horizon > MAX_HORIZON or problem.operations.earliest.max(initial=0) > MAX_SECONDS:
         raise Mistake(("trains",), f"the times reach past the limit of {MAX_SECONDS:,} s")
+    require_bounded_cost(problem, problem.horizon, ("trains",))
     return problem
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from scenarios.limits import MAX_COST_TERMS, Tally
 from scenarios.mistakes import Mistake, Place
 from scenarios.problem import Costs
 from scenarios.railway.assembly import Assembly, column
@@ -20,6 +21,10 @@ def delay_costs(scenario: Scenario, runs: Sequence[Run], assembly: Assembly) -> 
         for name, train in scenario.trains.items()
         if train.delay_cost
     }
+    terms = Tally(MAX_COST_TERMS, "cost terms")
+    for run, arrivals in zip(runs, assembly.arrivals, strict=False):
+        measured = sum(len(operations) for call, operations in arrivals.items() if call > 0)
+        terms.add(measured * len(own.get(id(run.train), usual)), ("delay_cost",))
     points = [
         (operation, run.arrival(call) + after, *(run.train.priority * part for part in parts))
         for train, run in enumerate(runs)

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from scenarios.description import Delay, Period
+from scenarios.limits import Tally
 from scenarios.mistakes import Mistake, Place, show
 from scenarios.railway import format as written
 from scenarios.railway.clock import format_clock, parse_clock
 from scenarios.railway.days import DAY, Interval, after, day_shift
-from scenarios.railway.network import Network
+from scenarios.railway.network import MAX_NAMED, MAX_SECTIONS, Network
 from scenarios.railway.respelling import respelled
 from scenarios.railway.timetable import Run, Timetable
 
@@ -41,8 +42,11 @@ def disturb_runs(
     ]
     _delay_runs(listed, network, timetable)
     _delay_runs(((row, (DELAYS_FILE, at)) for at, row in enumerate(rows)), network, timetable)
+    cancelled = Tally(MAX_NAMED, "cancelled runs")
     for index, name in enumerate(disturbances.cancelled):
-        for run in timetable.trains.find(name, ("disturbances", "cancelled", index)):
+        runs = timetable.trains.find(name, ("disturbances", "cancelled", index))
+        cancelled.add(len(runs), ("disturbances", "cancelled", index))
+        for run in runs:
             run.cancelled = True
 
 
@@ -50,11 +54,13 @@ def _delay_runs(
     delays: Iterable[tuple[Delay, Place]], network: Network, timetable: Timetable
 ) -> None:
     given: dict[tuple[Run, int | None], int] = {}
+    delayed = Tally(MAX_NAMED, "delays of single runs")
     for delay, place in delays:
         runs, call = timetable.trains.find(delay.train, (*place, "train")), None
         if delay.at is not None:
             here = (*place, "at")
             call = runs[0].calls_at(network.location(delay.at, here), here)[0]
+        delayed.add(len(runs), place)
         for run in runs:
             if (other := given.setdefault((run, call), delay.seconds)) != delay.seconds:
                 where = "" if delay.at is None else f" at {show(delay.at)}"
@@ -68,12 +74,14 @@ def _delay_runs(
 def periods(scenario: written.Scenario, network: Network, timetable: Timetable) -> list[Period]:
     """The closures, then the speed restrictions, that have not ended."""
     found = []
+    named = Tally(MAX_SECTIONS, "closed and restricted sections")
     disturbances = scenario.disturbances
     listed = {"closures": disturbances.closures, "restrictions": disturbances.restrictions}
     for key, entries in listed.items():
         for index, each in enumerate(entries):
             place: Place = ("disturbances", key, index)
             sections = network.sections_of(each.sections, (*place, "sections"))
+            named.add(len(sections), (*place, "sections"))
             if not sections:
                 raise Mistake((*place, "sections"), "name at least one section")
             start, end = period_times(each, timetable.service, place)

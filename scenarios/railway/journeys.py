@@ -7,8 +7,9 @@ the whole section before: it holds the next section from the moment that it ente
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import KeysView, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from scenarios.description import NOWHERE, Period
@@ -91,6 +92,11 @@ class Passage:
         blocked = sum(len(self._network.blocked_from(each)) for each in self.route.sections)
         return max(len(self.route.sections), blocked // _CROSSINGS_TO_A_SECTION)
 
+    @cached_property
+    def _sections(self) -> KeysView[int]:
+        """As keys, because two of those intersect in the time of the smaller."""
+        return dict.fromkeys(self.route.sections).keys()
+
     def moved(self, instead: Mapping[int, int]) -> "Passage":
         """The same passage over other platforms."""
         sections = tuple(instead.get(section, section) for section in self.route.sections)
@@ -102,7 +108,7 @@ class Passage:
         sections, blocked_from = self.route.sections, self._network.blocked_from
         if not self.kind.fast or position in self._halts or position + 1 == len(sections):
             return []
-        here = blocked_from(sections[position])
+        here = set(blocked_from(sections[position]))
         return [each for each in blocked_from(sections[position + 1]) if each not in here]
 
     def steps(
@@ -117,20 +123,21 @@ class Passage:
         running, release, limit, given = self._times[slowed]
         call_at = {position: call for call, position in enumerate(self.route.calls)}
         steps, not_before = [], 0
+        permits: dict[int, list[Hold]] = {}
+        for restriction in restrictions:
+            if restriction not in slowed:
+                for section in restriction.permits.keys() & self._sections:
+                    permits.setdefault(section, []).append((restriction.permits[section], 0))
         for position, section in enumerate(self.route.sections):
             holds = (
                 *((each, release[position]) for each in self._network.blocked_from(section)),
                 *((each, 0) for each in self.claimed_ahead(position)),
             )
             if position > 0:
-                permits = tuple(
-                    (each.permits[section], 0)
-                    for each in restrictions
-                    if section in each.permits and each not in slowed
-                )
+                held = (*holds, *permits[section]) if section in permits else holds
                 timing = running[position], not_before, False
                 driving = limit[position], given[position]
-                steps.append(Step(section, NOWHERE, *timing, holds + permits, *driving))
+                steps.append(Step(section, NOWHERE, *timing, held, *driving))
                 not_before = 0
             if (call := call_at.get(position)) is not None:
                 dwell = visits[call].dwell

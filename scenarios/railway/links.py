@@ -5,11 +5,12 @@ from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import NamedTuple
 
+from scenarios.limits import Tally
 from scenarios.mistakes import Mistake, Place, show
 from scenarios.problem import MAX_OPERATIONS
 from scenarios.railway import format as written
 from scenarios.railway.assembly import Assembly
-from scenarios.railway.network import Network
+from scenarios.railway.network import MAX_NAMED, Network
 from scenarios.railway.timetable import Run, Timetable
 
 
@@ -34,7 +35,10 @@ def link_lags(
 ) -> list[Lag]:
     """A link lapses where one of its trains is cancelled or is already past the place."""
     lags = []
+    count, named = Tally(MAX_OPERATIONS, "links"), Tally(MAX_NAMED, "linked runs")
     for index, link in enumerate(scenario.links):
+        for key, name in (("from", link.before), ("to", link.after)):
+            named.add(len(timetable.trains.find(name, ("links", index, key))), ("links", index))
         for one, other in linked_calls(link, ("links", index), network, timetable):
             if one.run not in number_of or other.run not in number_of:
                 continue
@@ -46,10 +50,9 @@ def link_lags(
                 if link.kind == "turn" and then.run.position is None:
                     # Nor can it stand at the platform before its rolling stock is there.
                     targets += [(each, 0) for each in assembly.arrivals[train][then.call]]
+                count.add(len(arrivals) * len(targets), ("links", index))
                 for before, (after, seconds) in product(arrivals, targets):
                     lags.append(Lag(before, after, seconds, link.kind))
-        if len(lags) > MAX_OPERATIONS:
-            raise Mistake(("links", index), f"more than the limit of {MAX_OPERATIONS:,} links")
     return lags
 
 

@@ -4,11 +4,15 @@ from dataclasses import dataclass
 from itertools import pairwise, product
 
 from scenarios.description import Section, SectionKind
+from scenarios.limits import Tally
 from scenarios.mistakes import Mistake, Place, show
 from scenarios.railway import format as written
 from scenarios.railway.directory import Directory
 
 MAX_SECTIONS = 1_000_000
+MAX_TOUCHING = 3_000_000
+MAX_NAMED = 2_000_000
+"""The sections or runs that names stand for, in all lists of one kind together."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,8 +74,10 @@ class Network:
                 raise Mistake(("joins", index), cause)
             places = [self.location(name, ("joins", index, at)) for at, name in enumerate(chain)]
             self.stretches += [Stretch(*ends, (), 0) for ends in pairwise(places)]
+        crossings = Tally(MAX_NAMED, "crossed sections")
         for key, name, block, number in blocks:
             crossed = self.sections_of(block.crosses, (key, name, "crosses"))
+            crossings.add(len(crossed), (key, name, "crosses"))
             self._crossed[number] = tuple(each for each in crossed if each != number)
 
     def blocked_from(self, section: int) -> tuple[int, ...]:
@@ -85,11 +91,19 @@ class Network:
         return part.whole
 
     def sections_of(self, names: tuple[str, ...], place: Place) -> tuple[int, ...]:
-        parts = (self.parts.find(name, (*place, index)) for index, name in enumerate(names))
+        found = (self.parts.find(name, (*place, index)) for index, name in enumerate(names))
+        parts = dict.fromkeys(found)
         return tuple(dict.fromkeys(section for part in parts for section in part.sections))
 
     def touching(self) -> list[tuple[int, ...]]:
         """Each two sections that a train can pass between."""
+        touching = Tally(MAX_TOUCHING, "pairs of sections that touch")
+        for stretch in self.stretches:
+            starts, ends = len(stretch.start.sections), len(stretch.end.sections)
+            if stretch.sections:
+                touching.add(starts + len(stretch.sections) - 1 + ends, ("tracks",))
+            else:
+                touching.add(starts * ends, ("joins",))
         pairs: dict[tuple[int, ...], None] = {}
         for stretch in self.stretches:
             inner = [(section,) for section in stretch.sections]

@@ -5,7 +5,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from scenarios.description import Period, Section
+from scenarios.limits import Tally
 from scenarios.railway.journeys import ENTRY, Restriction, Step
+
+MAX_RECOVERY_STEPS = 20_000_000
 
 Span = tuple[int, int | None]
 """From when until when, or for good."""
@@ -26,6 +29,7 @@ class Obstacles:
                 spans[resource].append((period.start, period.end))
         self.spans = {resource: _merged(each) for resource, each in spans.items()}
         """When each resource is closed, in order of time."""
+        self.effort = Tally(MAX_RECOVERY_STEPS, "steps to get the trains past them")
 
     def trains(self) -> list[tuple[str, list[Step]]]:
         """One for all resources that are closed at the same times."""

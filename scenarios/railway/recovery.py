@@ -4,6 +4,8 @@ Whether a closure or a restriction touches a train is judged by its run with no 
 the time that it loses to them is primary delay.
 """
 
+import math
+from bisect import bisect_right
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
@@ -11,8 +13,12 @@ from functools import partial
 
 from scenarios.description import NOWHERE
 from scenarios.railway.journeys import ENTRY, Passage, Restriction, Step, Visit, times_alone
-from scenarios.railway.obstacles import Obstacles
+from scenarios.railway.obstacles import Obstacles, Span
 from scenarios.railway.timetable import Run
+
+_PLACE = ("disturbances",)
+_STEPS_TO_TIME_ONE = 10
+"""Timing a section anew takes about as long as looking at so many."""
 
 
 class State(IntEnum):
@@ -82,6 +88,7 @@ def _settled(way: Way, rank: int, obstacles: Obstacles, slowed: frozenset[Restri
         if restriction := obstacles.restriction_of.get(resource):
             slowed |= {restriction}
             state, steps = State.OPEN, way(slowed)
+            obstacles.effort.add(len(steps) * (_STEPS_TO_TIME_ONE + len(slowed)), _PLACE)
         elif reopening is None or steps[index].fixed:
             # Without permits, so that the search can blame nothing but the closure.
             return Journey(rank, State.SHUT, _without_permits(steps, obstacles), slowed)
@@ -100,13 +107,22 @@ def _without_permits(steps: list[Step], obstacles: Obstacles) -> list[Step]:
 
 def _first_clash(steps: list[Step], obstacles: Obstacles) -> tuple[int, int, int | None] | None:
     """The step, the resource that it finds closed, and when that opens again."""
-    times = times_alone(steps) if obstacles.spans else []
+    if not obstacles.spans:
+        return None
+    looked_at = len(obstacles.restrictions) + sum(1 + len(step.holds) for step in steps)
+    obstacles.effort.add(looked_at, _PLACE)
+    times = times_alone(steps)
     for index in range(len(times) - 1):
         for resource, release in steps[index].holds:
-            for start, end in obstacles.spans.get(resource, ()):
-                if (end is None or times[index] < end) and start < times[index + 1] + release:
-                    return index, resource, end
+            if spans := obstacles.spans.get(resource):
+                coming = bisect_right(spans, times[index], key=_end_of)
+                if coming < len(spans) and spans[coming][0] < times[index + 1] + release:
+                    return index, resource, spans[coming][1]
     return None
+
+
+def _end_of(span: Span) -> float:
+    return math.inf if span[1] is None else span[1]
 
 
 def _steps(

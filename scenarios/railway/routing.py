@@ -8,8 +8,14 @@ from typing import NamedTuple
 
 import networkx as nx
 
+from scenarios.limits import Tally
 from scenarios.mistakes import Mistake, Place, show
+from scenarios.problem import MAX_OPERATIONS
 from scenarios.railway.network import Location, Network, Part, Stretch
+
+MAX_ROUTING_STEPS = 20_000_000
+_STEPS_TO_A_LEG = 20
+"""Finding a leg of a way takes about as long as comparing so many waypoints."""
 
 AGAINST_A_JOIN = 1e9
 """In metres: a join is run backward only where there is no other way."""
@@ -46,6 +52,7 @@ class Router:
     def __init__(self, network: Network) -> None:
         self._graph: nx.DiGraph[Location] = nx.DiGraph()
         self._ways: dict[tuple[Location, Location], tuple[float, list[Leg]]] = {}
+        self._steps = Tally(MAX_ROUTING_STEPS, "steps to find the routes")
         for stretch in network.stretches:
             self._offer(Leg(stretch, True), stretch.length + 1)
             if stretch.both_ways:
@@ -66,16 +73,20 @@ class Router:
         for index, hint in enumerate(hints):
             earliest = self._insert(waypoints, hint, earliest, (*hinted, index))
         legs: list[Leg] = []
-        call_at = {0: calls[0]}
+        call_at, last_call = {0: calls[0]}, 0
+        passed = Tally(MAX_OPERATIONS, "operations")
         for before, waypoint in pairwise(waypoints):
             length, way = self._way(before.leave, waypoint.enter)
             if length == math.inf:
                 ends = f"from {show(before.leave.name)} to {show(waypoint.enter.name)}"
                 raise Mistake((*train, "stops", len(call_at)), f"no track leads {ends}")
-            legs += [*way, waypoint.leg] if waypoint.leg else way
+            way = [*way, waypoint.leg] if waypoint.leg else way
+            passed.add(sum(1 + len(leg.stretch.sections) for leg in way), train)
+            legs += way
             if waypoint.call is not None:
-                _refuse_turning_back(legs[max(call_at) :], hinted)
-                call_at[len(legs)] = waypoint.call
+                _refuse_turning_back(legs[last_call:], hinted)
+                last_call = len(legs)
+                call_at[last_call] = waypoint.call
         platforms = {hint.whole: hint.section for hint in hints if hint.section is not None}
         return _laid_out(legs, call_at, platforms)
 
@@ -93,6 +104,7 @@ class Router:
                 legs = [self._graph.edges[step]["leg"] for step in pairwise(path)]
             except (nx.NetworkXNoPath, nx.NodeNotFound):
                 length, legs = math.inf, []
+            self._steps.add(_STEPS_TO_A_LEG * (1 + len(legs)), ("trains",))
             self._ways[start, end] = length, legs
         return self._ways[start, end]
 
@@ -103,6 +115,7 @@ class Router:
 
     def _insert(self, waypoints: list[_Waypoint], hint: Part, earliest: int, place: Place) -> int:
         """Put the hint where it adds the least distance, after the hints before it."""
+        self._steps.add(len(waypoints), place[:-1])
         whole = hint.whole
         if isinstance(whole, Location):
             if any(whole in (each.enter, each.leave) for each in waypoints):

@@ -13,7 +13,7 @@ from scenarios.problem import Problem
 from scenarios.railway.compiler import compile_scenario
 from scenarios.railway.disturbances import DELAYS_FILE
 from scenarios.railway.format import VERSION, Scenario
-from scenarios.typed_json import locate_syntax_error
+from scenarios.typed_json import MAX_LOOSE_VALUES, has_more_values, locate_syntax_error
 from scenarios.yaml_text import line_of, parse_yaml
 
 
@@ -38,7 +38,7 @@ def _scenario(text: str) -> Scenario:
         keys = {key.strip().lower(): value for key, value in document.items()}
         if "railcoord" not in keys:
             raise InputError(f"a scenario begins with its format's version: `railcoord: {VERSION}`")
-        version = str(keys["railcoord"])
+        version = str(keys["railcoord"]) if isinstance(keys["railcoord"], str | int) else ""
         if version.isdecimal() and len(version) < 9 and int(version) > VERSION:
             cause = f"this is format version {version}, and this railcoord reads up to {VERSION}"
             raise Mistake(("railcoord",), cause)
@@ -53,6 +53,8 @@ class _RepeatedKeyError(Exception):
 def _parse(text: str) -> object:
     if not text.lstrip().startswith(("{", "//", "/*")):
         return parse_yaml(text)
+    if has_more_values(text.encode(), MAX_LOOSE_VALUES):
+        raise InputError(f"more than the limit of {MAX_LOOSE_VALUES:,} values")
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except _RepeatedKeyError as error:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from scenarios.limits import MAX_TRAINS, Tally
 from scenarios.mistakes import Mistake, Place, show
 from scenarios.problem import MAX_OPERATIONS
 from scenarios.railway import format as written
@@ -10,7 +11,7 @@ from scenarios.railway.clock import parse_clock
 from scenarios.railway.days import DAY, Interval, day_shift, start_of_service
 from scenarios.railway.directory import Directory
 from scenarios.railway.journeys import Passage
-from scenarios.railway.network import Location, Network, Part
+from scenarios.railway.network import MAX_NAMED, Location, Network, Part
 from scenarios.railway.pattern import Pattern, ScheduledCall
 from scenarios.railway.routing import Router
 
@@ -58,7 +59,10 @@ class Timetable:
         self.runs: list[Run] = []
         self.trains: Directory[list[Run]] = Directory("train")
         """The name of a repeated train stands for all its runs."""
-        self._size = 0
+        self._run_count = Tally(MAX_TRAINS, "trains")
+        self._operations = Tally(MAX_OPERATIONS, "operations")
+        self._passed = Tally(MAX_OPERATIONS, "operations on all routes")
+        self._timed = Tally(MAX_NAMED, "sections with a train's own times")
 
         patterns = {name: Pattern(each, ("trains", name)) for name, each in scenario.trains.items()}
         now = None if scenario.now is None else parse_clock(scenario.now, ("now",))
@@ -80,14 +84,16 @@ class Timetable:
     def _add(self, name: str, pattern: Pattern, day: int) -> None:
         place: Place = ("trains", name)
         train = self._scenario.trains[name]
+        self._run_count.add(len(pattern.shifts), place)
         parts, locations = self._stopping_places(pattern, place)
         kind = "" if train.kind is None else self._classes.find(train.kind, (*place, "class"))
         passages = []
         for passage in self._passages(train, kind, parts, pattern.halts(locations), place):
             passages.append(passage)
-            self._size += len(pattern.shifts) * passage.size
-            if self._size > MAX_OPERATIONS:
-                raise Mistake(place, f"more than the limit of {MAX_OPERATIONS:,} operations")
+            self._passed.add(len(pattern.shifts) * passage.size, place)
+        default = passages[0].route
+        steps = len(default.sections) + len(default.calls) + 1
+        self._operations.add(len(pattern.shifts) * steps, place)
         calls = pattern.calls(locations, passages[0])
         runs = [
             Run(f"{name}.{n}" if train.repeat else name, train, kind, passages, calls, day + shift)
@@ -117,11 +123,11 @@ class Timetable:
         self, train: written.Train, kind: str, parts: list[Part], halts: list[bool], place: Place
     ) -> Iterator[Passage]:
         network = self._network
-        given = {
-            section: times
-            for name, times in train.times.items()
-            for section in network.parts.find(name, (*place, "times", name)).sections
-        }
+        given: dict[int, written.GivenTimes] = {}
+        for name, times in train.times.items():
+            sections = network.parts.find(name, (*place, "times", name)).sections
+            self._timed.add(len(sections), (*place, "times", name))
+            given |= dict.fromkeys(sections, times)
         ranked: list[tuple[Place, tuple[str, ...]]] = [((*place, "via"), train.via)]
         ranked += [((*place, "alternatives", at), via) for at, via in enumerate(train.alternatives)]
         vehicle = self._scenario.classes.get(kind, written.TrainClass())

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+import railcoord
 from scenarios import files
 from scenarios.errors import InputError
 from scenarios.files import read_text, read_utf8, require_writable, write_atomically
@@ -117,3 +118,16 @@ def test_asking_creates_nothing(file):
     require_writable(file.with_name("plan.json"), [file])
     require_writable(file, [file.with_name("missing.json")])
     assert list(file.parent.iterdir()) == [file]
+
+
+def test_a_code_fence_around_a_scenario_is_named(file):
+    file.write_text("```yaml\nrailcoord: 1\n```\n")
+    with pytest.raises(InputError, match="remove the ``` lines"):
+        railcoord.read(file)
+
+
+def test_a_failed_formula_is_no_area(file):
+    file.write_text("section,area\nP,#N/A\n")
+    scenario = Path(railcoord.__file__).parent / "examples" / "two-trains.yaml"
+    with pytest.raises(InputError, match=r"line 2: .* is a spreadsheet's error"):
+        railcoord.inspect(scenario, division=file)

@@ -120,7 +120,7 @@ def test_a_mistake_in_json_is_named_with_its_line_too():
 @pytest.mark.parametrize(
     ("scenario", "words"),
     [
-        (line({"T": train(repeat={"every": 1, "until": "900:00"})}), "1,000,000 operations"),
+        (line({"T": train(repeat={"every": 1, "until": "900:00"})}), "100,000 trains"),
         (line({"T": train(repeat={"every": 10**6, "count": 5000})}), "times reach past the limit"),
         (line({}, disturbances={"closures": [period("A", "18:00", "7:00")]}), "write 31:00:00"),
         ("railcoord: 1\nname: " + "[" * 100, "nested too deeply"),

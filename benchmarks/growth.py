@@ -1,0 +1,100 @@
+"""How time and memory grow from a usual input to one with ten times as many trains.
+
+Each job runs in a process of its own, first on a tiny input, which leaves start-up out. Memory is
+how far the job raises the peak resident size, as Linux reports it. A plan is read by verifying it.
+"""
+
+import argparse
+import multiprocessing
+import os
+import re
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+
+import railcoord
+from benchmarks.growth_inputs import DATE, write_inputs
+from benchmarks.tables import markdown_table
+
+FACTOR = 10
+TINY = 3
+
+# Each runs in the folder of its inputs. Those that write a plan come before those that read it.
+JOBS: dict[str, Callable[[], object]] = {
+    "read DISPLIB": lambda: railcoord.read("problem.json"),
+    "read YAML": lambda: railcoord.read("scenario.yaml"),
+    "read JSON": lambda: railcoord.read("scenario.json"),
+    "read with delays": lambda: railcoord.read("scenario.json", delays="delays.csv"),
+    "inspect with a division": lambda: railcoord.inspect("long.json", division="division.csv"),
+    "import GTFS": lambda: railcoord.import_gtfs("feed", date=DATE, output="imported.yaml"),
+    "solve": lambda: railcoord.solve(
+        "scenario.json", keep_routes=True, areas=1, time_limit=20, output="plan.json"
+    ),
+    "verify": lambda: railcoord.verify("scenario.json", "plan.json"),
+    "verify with imposed rows": lambda: railcoord.verify(
+        "scenario.json", "plan.json", impose="imposed.csv"
+    ),
+    "export": lambda: railcoord.export("scenario.json", "plan.json", output="."),
+    "verify DISPLIB": lambda: railcoord.verify("problem.json", "solution.json"),
+    "report": lambda: railcoord.report("scenario.json", "plan.json", output="page.html"),
+}
+
+
+class Cost(NamedTuple):
+    seconds: float
+    """Of CPU time."""
+    megabytes: float
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.growth", description=__doc__)
+    parser.add_argument("--trains", type=int, default=200, help="the usual size: %(default)s")
+    trains = parser.parse_args().trains
+    with tempfile.TemporaryDirectory() as scratch:
+        tiny, usual, large = (Path(scratch, name) for name in ("tiny", "usual", "large"))
+        for folder, size in ((tiny, TINY), (usual, trains), (large, FACTOR * trains)):
+            folder.mkdir()
+            write_inputs(folder, size)
+        rows = [_row(job, _apart(job, tiny, usual), _apart(job, tiny, large)) for job in JOBS]
+    sizes = f"{trains:,} trains", f"{FACTOR * trains:,} trains"
+    columns = [
+        each
+        for unit in ("CPU ms", "MB")
+        for each in (*(f"{unit}, {size}" for size in sizes), "ratio")
+    ]
+    print(markdown_table(["job", *columns], rows))
+
+
+def _row(job: str, usual: Cost, large: Cost) -> list[str]:
+    times = [f"{1000 * cost.seconds:,.1f}" for cost in (usual, large)]
+    memory = [f"{cost.megabytes:,.1f}" for cost in (usual, large)]
+    # Below a megabyte, the figure mostly shows what the allocator had to spare.
+    memory_ratio = f"{large.megabytes / usual.megabytes:.1f}" if usual.megabytes >= 1 else "-"
+    return [job, *times, f"{large.seconds / usual.seconds:.1f}", *memory, memory_ratio]
+
+
+def _apart(job: str, tiny: Path, folder: Path) -> Cost:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(_measure, job, tiny, folder).result()
+
+
+def _measure(job: str, tiny: Path, folder: Path) -> Cost:
+    os.chdir(tiny)
+    JOBS[job]()
+    os.chdir(folder)
+    Path("/proc/self/clear_refs").write_text("5")  # resets the peak to the present size
+    before, start = _peak_megabytes(), time.thread_time()
+    JOBS[job]()
+    return Cost(time.thread_time() - start, _peak_megabytes() - before)
+
+
+def _peak_megabytes() -> float:
+    kilobytes = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
+    return int(kilobytes[0]) * 1024 / 1e6
+
+
+if __name__ == "__main__":
+    main()
