@@ -4,6 +4,7 @@ PYTHON ?= python3
 # To use a cluster's own MPI, empty this: make test MPI_EXTRA=
 MPI_EXTRA ?= mpich
 TEST_RANKS = 3
+TEST_WORKERS ?= 2
 
 BIN = .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
@@ -21,10 +22,10 @@ run: .venv/.installed
 # The doctor compiles the kernels, so that no test's time-out has to allow for that.
 test: .venv/.installed-dev
 	$(BIN)/railcoord doctor
-	$(BIN)/python -m pytest -m "not mpi"
+	$(BIN)/python -m pytest -m "not mpi" -n $(TEST_WORKERS) --dist loadgroup --no-loadscope-reorder
 	RAILCOORD_TEST_RANKS=$(TEST_RANKS) MPIEXEC_TIMEOUT=300 mpiexec -n $(TEST_RANKS) \
 		$(BIN)/python -m mpi4py -m pytest --with-mpi -m mpi -x -q --timeout 120 \
-		-p no:cacheprovider --ignore tests/benchmarks
+		-p no:cacheprovider --ignore tests/benchmarks --ignore tests/installation
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

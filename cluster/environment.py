@@ -29,3 +29,11 @@ def current_launch(environ: Mapping[str, str] = os.environ) -> Launch | None:
         if rank.isdecimal() and size.isdecimal():
             return Launch(int(rank), int(size), first_on_host=(local_rank or rank) == "0")
     return None
+
+
+def is_foreign_launcher(library: str, environ: Mapping[str, str] = os.environ) -> bool:
+    """Whether the launcher surely cannot start the MPI that describes itself as `library`."""
+    if library.startswith("Open MPI"):
+        return "MPI_LOCALNRANKS" in environ and "PMIX_RANK" not in environ  # MPICH's mpiexec
+    lacks_pmix = "MPICH configure:" in library and "pmix" not in library.lower()
+    return lacks_pmix and "PMIX_RANK" in environ and "PMI_RANK" not in environ

@@ -17,6 +17,12 @@ _DEFAULT_ENVIRONMENT = {
     # Open MPI 4 and 5 would refuse more ranks than cores.
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
     "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+    # It would bind the ranks of every small job to the same first cores.
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "PRTE_MCA_hwloc_default_binding_policy": "none",
+    # It would refuse root, as in a container, though the ranks do only what this process would.
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
 }
 
 

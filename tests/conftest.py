@@ -14,6 +14,23 @@ settings.register_profile(
 )
 settings.load_profile("railcoord")
 
+SLOW_FIRST = ("installation", "cluster", "railcoord")
+"""Folders whose tests start processes. The quick ones then even out the workers at the end."""
+
+
+@pytest.hookimpl(tryfirst=True)  # before xdist reads the groups
+def pytest_collection_modifyitems(items):
+    """One worker takes a whole module, or all installation tests, and makes their fixtures once."""
+
+    def folder_of(item):
+        return item.path.relative_to(Path(__file__).parent).parts[0]
+
+    turns = {folder: turn for turn, folder in enumerate(SLOW_FIRST)}
+    items.sort(key=lambda item: turns.get(folder_of(item), len(turns)))
+    for item in items:
+        group = "installation" if folder_of(item) == "installation" else item.module.__name__
+        item.add_marker(pytest.mark.xdist_group(group))
+
 
 @pytest.fixture(scope="session")
 def data() -> Path:

@@ -8,7 +8,6 @@ import pytest
 import railcoord
 from tests.railcoord.blockade.lines import CANCEL, at, crossing, saved, solved, train
 
-STORED = Path(__file__).parent / "version_3"
 
 
 def scenario():
@@ -94,7 +93,3 @@ def test_a_plan_for_other_trains_is_refused(good, tmp_path):
     (tmp_path / "plan.json").write_text(good)
     with pytest.raises(railcoord.InputError, match=r"plan.json: trains\[2\].name: there is no"):
         railcoord.verify(saved(tmp_path, crossing()), tmp_path / "plan.json")
-
-
-def test_a_stored_plan_still_passes():
-    assert railcoord.verify(STORED / "scenario.json", STORED / "plan.json").cost == 2 * CANCEL

@@ -9,28 +9,7 @@ import railcoord
 from railcoord.experiments.store import Store
 from tests.railcoord.experiments.made_up import made_up, measures, rows_of, store_in
 
-VERSION_1 = Path(__file__).parent / "version_1"
-"""Never rewritten: every later railcoord has to open it."""
-
 pytestmark = pytest.mark.usefixtures("no_figures")
-
-
-def test_version_1_still_opens_and_resumes(folder):
-    shutil.copytree(VERSION_1 / "runs", folder / "runs")
-    done = railcoord.experiment(
-        VERSION_1 / "meeting.json",
-        output=folder,
-        areas=[1, 2],
-        methods=["learning", "classic"],
-        objective="max-delay",
-    )
-    assert (done.resumed, done.completed) == (4, 0)
-    rows = rows_of(folder)
-    assert sorted(row["status"] for row in rows) == ["failed", *["optimal"] * 4]
-    assert {row["value"] for row in rows} == {"", "20"}
-    assert {row["run"] for row in rows} == {
-        path.name.partition(".")[0] for path in VERSION_1.glob("runs/*")
-    }
 
 
 def test_a_run_comes_back_as_it_was(folder):

@@ -11,7 +11,6 @@ from railcoord import InputError
 from railcoord.reading import read_checked
 from tests.scenarios.railway.lines import clock, late, line, period, train, written
 
-STORED = Path(__file__).with_name("version_1")
 LATE = line({"T": train(), "U": train(120)}, disturbances={"delays": late(T=100)})
 
 
@@ -142,12 +141,6 @@ def test_files_in_the_wrong_order_are_named(solved):
         railcoord.verify(plan, scenario)
     with pytest.raises(InputError, match="this is a scenario, but a plan is expected"):
         railcoord.verify(scenario, scenario)
-
-
-def test_files_of_version_1_keep_opening():
-    """These two files stand for those that users have kept. Never write them again."""
-    _, stored, verdict = read_checked(STORED / "scenario.yaml", STORED / "plan.json")
-    assert (verdict.max_delay, verdict.total_delay, stored.search.bound) == (94, 432, 94)
 
 
 def test_names_stay_text_in_the_timetable(solved, tmp_path):

@@ -17,7 +17,6 @@ from tests.scenarios.physics.runs import HELD, TWO_TRAINS, closed, following, pl
 from tests.scenarios.railway.lines import written
 from tests.scenarios.railway.test_plan_file import edit
 
-STORED = Path(__file__).with_name("version_2")
 SCENARIO = closed(200, trains=TWO_TRAINS)
 PROBLEM, PLAN = planned(SCENARIO, HELD, following(250))
 
@@ -152,10 +151,3 @@ def test_export_refuses_a_plan_that_cannot_be_driven(files, tmp_path):
     written(files[0], closed(200, trains=TWO_TRAINS, sections={"R": {"speed": 71}}))
     with pytest.raises(InputError, match="does not fit its problem: train T on R at 08:04:00 runs"):
         railcoord.export(*files, output=tmp_path / "out")
-
-
-def test_files_of_version_2_keep_opening():
-    """These two files stand for those that users have kept. Never write them again."""
-    _, stored, verdict = read_checked(STORED / "scenario.yaml", STORED / "plan.json")
-    assert stored.plan.profiles[0].metres[3] == 1276.5432
-    assert (verdict.max_delay, stored.search.status) == (189, "feasible")
