@@ -1,0 +1,3 @@
+from tests.railcoord.conftest import run
+
+__all__ = ["run"]
