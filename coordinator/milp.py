@@ -54,10 +54,6 @@ class Programme:
         self._new_rows.append((low, high, summed))
         self.rows += 1
 
-    def restrict(self, column: int, low: float, high: float) -> None:
-        self._flush()
-        self.highs.changeColBounds(column, low, high)
-
     def solve(
         self,
         seconds: float,

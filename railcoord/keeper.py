@@ -15,6 +15,9 @@ from scenarios.plan import Plan
 from scenarios.plan_record import Milestone, SearchRecord
 from scenarios.problem import Objective, Problem
 
+FIRST_SAVE = 0.05
+"""Seconds. A search that has ended by then checks and writes one plan only."""
+
 SAVE_INTERVAL = 0.25
 SAVING_SHARE = 0.1
 """The most of a search's time that goes to saving plans on the way."""
@@ -52,7 +55,7 @@ class PlanKeeper:
         self._written_value: int | None = None
         self._is_saved, self._recorded = True, 0
         self._is_kept = on_checked is not None or not (outputs == Outputs() or outputs.has_stream)
-        self._next_save = 0.0 if self._is_kept else SAVE_INTERVAL
+        self._next_save = FIRST_SAVE if self._is_kept else SAVE_INTERVAL
 
     @property
     def assured_value(self) -> int | None:

@@ -56,12 +56,9 @@ class Onward:
         ways = {
             rank: partial(self._steps, each, past[-1:]) for rank, each in enumerate(self._passages)
         }
-        found = recover(ways, self._obstacles)
-        for rank in sorted(ways.keys() - {each.rank for each in found}) if cautious else ():
-            found += recover({rank: ways[rank]}, self._obstacles)
         return [
             dataclasses.replace(journey, steps=[ENTRY, *past[:-1], *journey.steps])
-            for journey in found
+            for journey in recover(ways, self._obstacles, cautious)
         ]
 
     def _lead_over(self, section: int) -> None:

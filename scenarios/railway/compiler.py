@@ -59,7 +59,10 @@ def compile_scenario(scenario: Scenario, delays: Sequence[Delay] = ()) -> Proble
     railway = Railway(scenario, delays)
     obstacles, now = Obstacles(railway.network.sections, railway.periods), railway.timetable.now
     _require_few_permits(railway)
-    journeys = ((run, recover(ways_of(run, obstacles, now), obstacles)) for run in railway.runs)
+    journeys = (
+        (run, recover(ways_of(run, obstacles, now), obstacles, run.position is not None))
+        for run in railway.runs
+    )
     return assemble(railway, journeys, obstacles)
 
 

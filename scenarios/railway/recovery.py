@@ -49,16 +49,21 @@ def ways_of(run: Run, obstacles: Obstacles, now: int) -> dict[int, Way]:
     }
 
 
-def recover(ways: Mapping[int, Way], obstacles: Obstacles) -> list[Journey]:
+def recover(
+    ways: Mapping[int, Way], obstacles: Obstacles, may_be_trapped: bool = False
+) -> list[Journey]:
     """The open routes by rank; failing any, those that reopen, soonest first; else the shut ones.
 
+    Those that reopen also follow the open ones where other traffic could leave no way along them:
+    the train `may_be_trapped` where it stands, or they all close for good later.
     Each is followed by itself at the speeds of later restrictions, in case the train is held up.
     """
-    routes = [_settled(way, rank, obstacles, frozenset()) for rank, way in ways.items()]
-    best = min(journey.state for journey in routes)
-    routes = [journey for journey in routes if journey.state is best]
-    if best is State.REOPENS:
-        routes.sort(key=lambda journey: times_alone(journey.steps)[-1])
+    settled = [_settled(way, rank, obstacles, frozenset()) for rank, way in ways.items()]
+    opened, reopening, shut = ([each for each in settled if each.state is state] for state in State)
+    reopening.sort(key=lambda journey: times_alone(journey.steps)[-1])
+    if reopening and not may_be_trapped and any(_stays_open(each, obstacles) for each in opened):
+        reopening = []
+    routes = opened + reopening or shut
     journeys = []
     for journey in routes:
         journeys.append(journey)
@@ -66,6 +71,12 @@ def recover(ways: Mapping[int, Way], obstacles: Obstacles) -> list[Journey]:
             slower = _settled(ways[journey.rank], journey.rank, obstacles, journey.slowed | later)
             journeys += [] if slower.state is State.SHUT else [slower]
     return journeys
+
+
+def _stays_open(journey: Journey, obstacles: Obstacles) -> bool:
+    held = (resource for step in journey.steps for resource, _ in step.holds)
+    closed = (each for each in held if each not in obstacles.restriction_of)
+    return all(spans[-1][1] is not None for each in closed if (spans := obstacles.spans.get(each)))
 
 
 def _later_restrictions(steps: list[Step], obstacles: Obstacles) -> set[Restriction]:

@@ -14,7 +14,7 @@ def test_a_programme_grows_between_solves_until_it_is_infeasible():
     programme.require([(time, 1), (pays, 5), (pays, 5)], low=10)
     solution = programme.solve(10, start=[10, 0])
     assert (solution.cost, solution.bound, *solution.values) == pytest.approx((7, 7, 3, 1))
-    programme.restrict(pays, 0, 0)
+    programme.require([(pays, 1)], high=0)
     assert programme.solve(10).cost == pytest.approx(10)
     programme.require([(time, 1)], high=9)
     solution = programme.solve(10)

@@ -24,11 +24,21 @@ def test_rank_0_goes_on_alone(crowd, tmp_path, fault, cause, code):
     assert (cause in loss, summary["ranks"]) == (True, 1)
 
 
-def test_a_killed_rank_leaves_a_plan_to_start_from(crowd, tmp_path):
+@pytest.mark.parametrize("rank", [0, 1])
+def test_a_killed_rank_leaves_a_plan_to_start_from(crowd, tmp_path, rank):
     with solving(crowd, tmp_path, under_mpiexec(2)) as job:
-        job.harm(0, signal.SIGKILL)
+        job.harm(rank, signal.SIGKILL)
         assert job.end(5) != 0
+    assert "killed" in (job.out + job.err).lower()
     assert railcoord.solve(crowd, start_from=job.plan, work_limit=1).value <= job.saved
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_to_the_launcher_leaves_the_best_plan(crowd, tmp_path, number):
+    with solving(crowd, tmp_path, under_mpiexec(2)) as job:
+        os.killpg(job.process.pid, number)
+        assert job.end(5) == 0
+    assert job.summary()["interrupted"]
 
 
 def test_a_dispatcher_ends_the_job_of_a_stopped_coordinator(crowd, tmp_path):

@@ -35,7 +35,9 @@ def copy(kernels, tmp_path):
 def solve(installation, *before, **variables):
     """Gives whether it had to compile."""
     problem = installation.examples / "junction.json"
-    code, out, err = installation.run(*before, installation.program(), "solve", problem, **variables)
+    code, out, err = installation.run(
+        *before, installation.program(), "solve", problem, **variables
+    )
     assert (code, "optimal" in out) == (0, True), err
     return COMPILING in err
 
@@ -97,7 +99,9 @@ def test_a_full_disk_gives_way_to_the_next_folder(with_mpich, copy, tmp_path):
 
 
 def small_kernel(installation, **variables):
-    code, out, err = installation.run(installation.program("python"), "-c", SMALL_KERNEL, **variables)
+    code, out, err = installation.run(
+        installation.program("python"), "-c", SMALL_KERNEL, **variables
+    )
     assert (code, err) == (0, "")
     return out
 

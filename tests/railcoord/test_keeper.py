@@ -2,12 +2,12 @@ import numpy as np
 
 import railcoord
 from railcoord import Objective, Plan
-from railcoord.keeper import SAVE_INTERVAL, PlanKeeper
+from railcoord.keeper import FIRST_SAVE, SAVE_INTERVAL, PlanKeeper
 from railcoord.outputs import Outputs
 
 
 class SetClock:
-    now = 0.0
+    now = FIRST_SAVE
 
     def seconds(self):
         return self.now
@@ -30,14 +30,14 @@ def test_plans_are_saved_now_and_then_and_at_the_end(meeting, tmp_path):
     keeper.offer(second, 50, 0)
     assert railcoord.verify(meeting, output).max_delay == keeper.assured_value == 60
 
-    clock.now = SAVE_INTERVAL
+    clock.now += SAVE_INTERVAL
     keeper.offer(second, 50, 0)
     keeper.offer(waiting(20), 20, 20)
     assert railcoord.verify(meeting, output).max_delay == 50
 
     keeper.save()
     assert railcoord.verify(meeting, output).max_delay == 20
-    assert keeper.first_plan_seconds == 0
+    assert keeper.first_plan_seconds == FIRST_SAVE
     assert [(each.value, each.bound) for each in keeper.history] == [(60, 0), (50, 0), (20, 20)]
 
 

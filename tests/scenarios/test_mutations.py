@@ -16,7 +16,7 @@ from tests.railcoord.blockade.lines import crossing
 from tests.scenarios.mutations import Changes, mutated
 
 EXAMPLES = Path(railcoord.__file__).parent / "examples"
-STORED = Path(__file__).parent / "railway"
+STORED = Path(__file__).parents[1] / "compatibility" / "samples"
 BRIEFLY = {"time_limit": 1, "work_limit": 3}
 
 
@@ -24,7 +24,7 @@ BRIEFLY = {"time_limit": 1, "work_limit": 3}
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("valid")
     for version in "12":
-        stored = STORED / f"version_{version}"
+        stored = STORED / f"plan_{version}"
         (folder / f"{version}.yaml").write_bytes((stored / "scenario.yaml").read_bytes())
         (folder / f"plan{version}.json").write_bytes((stored / "plan.json").read_bytes())
     (folder / "two.yaml").write_bytes((EXAMPLES / "two-trains.yaml").read_bytes())

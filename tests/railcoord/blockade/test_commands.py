@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -83,6 +84,20 @@ def test_the_main_search_takes_over_the_decisions(tmp_path, keys):
     assert {"Up C to D", "Down D to C", "Down B to A"} <= running
     assert not {"Up", "Down"} & running
     assert (after.status, after.value, after.advice) == ("optimal", 0, None)
+
+
+@pytest.mark.parametrize("hours", [24, 100], ids=["0:10", "24:10"])
+def test_decisions_are_written_back_across_midnight(tmp_path, hours):
+    def ten_to_midnight(found):
+        hour, minute = divmod(int(found[1]) * 60 + int(found[2]) + 15 * 60 + 50, 60)
+        return f"{hour % hours}:{minute:02}:00"
+
+    night = json.loads(re.sub(r"(\d\d):(\d\d):00", ten_to_midnight, json.dumps(crossing())))
+    decided, times = tmp_path / "decided.yaml", tmp_path / "times.csv"
+    assert solved(tmp_path, night, write_scenario=decided).value == 2 * CANCEL
+    after = railcoord.solve(decided, objective="total-delay", timetable=times)
+    assert (after.status, after.value) == ("optimal", 0)
+    assert after.plan.time.max() == 24 * 3600 + 23 * 60
 
 
 def test_solve_points_here_where_no_plan_exists(run, tmp_path):

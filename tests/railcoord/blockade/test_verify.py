@@ -1,13 +1,11 @@
 """Each breach of a rule, made in a good plan's file or in its scenario."""
 
 import json
-from pathlib import Path
 
 import pytest
 
 import railcoord
 from tests.railcoord.blockade.lines import CANCEL, at, crossing, saved, solved, train
-
 
 
 def scenario():

@@ -1,13 +1,11 @@
 import json
-import shutil
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
 import railcoord
 from railcoord.experiments.store import Store
-from tests.railcoord.experiments.made_up import made_up, measures, rows_of, store_in
+from tests.railcoord.experiments.made_up import made_up, measures, store_in
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 

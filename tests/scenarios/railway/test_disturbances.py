@@ -124,3 +124,20 @@ def test_a_train_held_into_a_closure_without_an_alternative_waits_or_is_named():
     problem = compiled(disturbed(close_behind(), closures=[period("A-B/1", 80)]))
     deadlock = railcoord.solve(problem).deadlock
     assert (deadlock.trains, deadlock.closed) == (("T", "U"), ("A-B/1",))
+
+
+def test_a_train_held_into_a_closure_for_good_waits_for_another_route_to_reopen():
+    trains = close_behind(alternatives=[[*WRONG_LINE, "A/1", "B/1"]])
+    plan = Solved(disturbed(trains, closures=[period("A-B/1", 80), period("B-A/2", None, 500)]))
+    assert (plan.value, plan.departure("U", "A")) == (490, 500)
+
+
+def test_a_train_that_stands_in_anothers_way_waits_for_a_reopening():
+    # Down comes to T's platform on the wrong line, which is T's only open route.
+    trains = {
+        "T": train(stops="AB", via=["A/1"], alternatives=[["A/1", *WRONG_LINE]]),
+        "Down": train(stops="BA", via=["A/1"]),
+    }
+    positions = {"T": {"at": "A/1"}, "Down": {"at": "B-A/1"}}
+    scenario = disturbed(trains, closures=[period("A-B/1", None, 500)])
+    assert Solved(scenario | {"now": "8:00", "positions": positions}).departure("T", "A") == 500
