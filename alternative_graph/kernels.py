@@ -3,16 +3,18 @@
 import os
 import re
 import shutil
-from contextlib import ExitStack, suppress
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
-import numpy as np
 from filelock import FileLock
 
-from alternative_graph.classic.search import ClassicSearch
+from alternative_graph import first_calls
 from alternative_graph.compilation import (
     CONTENTS,
     cache_folder,
@@ -21,12 +23,6 @@ from alternative_graph.compilation import (
     is_complete,
     store,
 )
-from alternative_graph.cycles import positive_cycles
-from alternative_graph.graph import NEVER_DUE, NO_RUN, Arcs, Graph, Nodes, Occupations, Orders
-from alternative_graph.rerouting.network import RouteGraph
-from alternative_graph.rerouting.planner import Planner
-from alternative_graph.search import Search
-from scenarios.problem import Costs, no_rows
 
 KEPT_VERSIONS = 12
 """Enough for a few installations on a few kinds of processor."""
@@ -55,7 +51,8 @@ def load_kernels() -> None:
             _fill(folder)
         with suppress(OSError):
             os.utime(folder)  # pruning goes by the last use
-    _call_each_kernel()
+    first_calls.call_search_kernels()
+    first_calls.call_rerouting_kernels()
 
 
 def _fill(folder: Path) -> None:
@@ -66,10 +63,33 @@ def _fill(folder: Path) -> None:
         # On a disk that has filled up, the others would wait in vain.
         if is_complete(folder) or not has_room(folder):
             return
-        _call_each_kernel()
+        with _second_compiler(folder):
+            first_calls.call_search_kernels()
+        first_calls.call_rerouting_kernels()
         store(CONTENTS, "\n".join(sorted(files_in_use)).encode())
         with suppress(OSError):
             _prune(folder)
+
+
+@contextmanager
+def _second_compiler(folder: Path) -> Iterator[None]:
+    """The rerouting kernels share no code with the others, so another core can compile them."""
+    with ExitStack() as stack:
+        helper = None
+        with suppress(OSError):  # this process compiles whatever is missing afterwards
+            helper = subprocess.Popen(
+                [sys.executable, "-m", first_calls.__name__],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                cwd=Path(__file__).parents[1],
+                env=os.environ | {"RAILCOORD_CACHE": str(folder.parent)},
+            )
+            stack.enter_context(helper)
+            stack.callback(helper.kill)
+        yield
+        if helper is not None:
+            helper.wait()
 
 
 def _prune(folder: Path) -> None:
@@ -86,40 +106,3 @@ def _is_a_cache(folder: Path) -> bool:
     """RAILCOORD_CACHE may name a folder that holds other things too."""
     is_named_so = re.fullmatch(r"\w+-[0-9a-f]{16}", folder.name) is not None
     return is_named_so and any((folder / name).exists() for name in (CONTENTS, _LOCK))
-
-
-def _call_each_kernel() -> None:
-    none, zero, arcs = no_rows(), np.zeros(1, np.int64), Arcs.none()
-    origin = Nodes(zero - 1, zero + NO_RUN, zero, zero, zero + NEVER_DUE)
-    graph = Graph(origin, arcs, Occupations(none, none, none, none))
-    search = Search(graph, 0)
-    search.call_each_kernel()
-    search.schedule_graph().earliest(zero)
-    search.root_graph().compress(zero, zero, zero)
-    positive_cycles(1, none, none, none)
-    _call_each_classic_kernel(graph)
-    _call_each_rerouting_kernel()
-
-
-def _call_each_classic_kernel(graph: Graph) -> None:
-    search = ClassicSearch(graph, 0, True)
-    search.prepare(1)
-    search.impose(Orders(no_rows(), no_rows()))
-    search.probe()
-    search.follow_rule(0)
-    search.explore(0)
-    search.jackson_bound()
-
-
-def _call_each_rerouting_kernel() -> None:
-    none, zero = no_rows(), np.zeros(1, np.int64)
-    costs = Costs(none, none, none, none)
-    empty = (none, none, none, none, none, none, none, none, none)
-    planner = Planner(RouteGraph(zero, *empty, Arcs.none(), costs), 0)
-    planner.anneal(0, False, 0, 0)
-    planner.replay(none)
-    planner.begin(none)
-    planner.go_on()
-    planner.copy_leaf(none)
-    planner.finish()
-    planner.best_times()

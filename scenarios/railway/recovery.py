@@ -126,7 +126,7 @@ def _first_clash(steps: list[Step], obstacles: Obstacles) -> tuple[int, int, int
     for index in range(len(times) - 1):
         for resource, release in steps[index].holds:
             if spans := obstacles.spans.get(resource):
-                coming = bisect_right(spans, times[index], key=_end_of)
+                coming = bisect_right(spans, float(times[index]), key=_end_of)
                 if coming < len(spans) and spans[coming][0] < times[index + 1] + release:
                     return index, resource, spans[coming][1]
     return None

@@ -42,14 +42,6 @@ def test_three_hosts_prove_the_optimum_over_tcp(example, tmp_path):
         received = [host.bytes_received() for host in hosts]
         segments = [host.packets_received("Tcp") for host in hosts]
         assert [host.packets_received("Udp") for host in hosts] == [0, 0, 0]
-    print(
-        summary["value"],
-        summary["rounds"],
-        summary["messages"],
-        summary["bytes"],
-        received,
-        segments,
-    )
     alone = railcoord.solve(example, objective="max-delay", areas=2)
     assert (summary["status"], summary["ranks"], summary["lost_ranks"]) == ("optimal", 3, [])
     assert summary["value"] == railcoord.verify(example, plan).max_delay == alone.value

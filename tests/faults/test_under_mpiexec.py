@@ -57,11 +57,12 @@ def test_a_save_that_fails_half_way_leaves_the_last_plan(crowd, tmp_path):
 
 
 def test_another_version_is_refused_at_the_start(example, tmp_path):
-    (installed := tmp_path / "railcoord-99.0.dist-info").mkdir()
+    (installed := tmp_path / "other" / "railcoord-99.0.dist-info").mkdir(parents=True)
     (installed / "METADATA").write_text("Name: railcoord\nVersion: 99.0\n")
-    path = os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")]))
+    path = os.pathsep.join(filter(None, [str(installed.parent), os.environ.get("PYTHONPATH")]))
     solve = [*RAILCOORD, "solve", example]
     command = [find_mpiexec(), "-n", "1", *solve, ":", "-n", "1", "env", f"PYTHONPATH={path}"]
-    done = subprocess.run([*command, *solve], capture_output=True, text=True, timeout=60)
+    # In the checkout, both ranks would find its own version first.
+    done = subprocess.run(command + solve, cwd=tmp_path, capture_output=True, text=True, timeout=60)
     assert (done.returncode, done.stdout) == (1, "")
     assert done.stderr.count("rank 1 runs railcoord 99.0") == 1

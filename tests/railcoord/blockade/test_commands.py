@@ -97,7 +97,8 @@ def test_decisions_are_written_back_across_midnight(tmp_path, hours):
     assert solved(tmp_path, night, write_scenario=decided).value == 2 * CANCEL
     after = railcoord.solve(decided, objective="total-delay", timetable=times)
     assert (after.status, after.value) == ("optimal", 0)
-    assert after.plan.time.max() == 24 * 3600 + 23 * 60
+    with times.open(encoding="utf-8-sig") as file:
+        assert sum(row[0] == "Up C to D" and "24:12:00" in row for row in csv.reader(file)) == 1
 
 
 def test_solve_points_here_where_no_plan_exists(run, tmp_path):
