@@ -30,14 +30,17 @@ HOPELESS = 1.1
 @dataclass(frozen=True)
 class Stage:
     runs: int
-    length: int
+    length: float
     """In units of `RUN_LENGTH`."""
     until: float
     """The share of the time limit by which a run must be expected to end."""
 
 
 FRESH_STAGE = Stage(12, 1, 0.4)
-LATER_STAGES = (Stage(4, 2, 0.65), Stage(2, 4, 0.85))
+FULL_RACE = (FRESH_STAGE, Stage(4, 2, 0.65), Stage(2, 4, 0.85))
+
+SPRINT = Stage(2, 1 / 8, 0.5)
+"""Where the full race will not fit. It is just long enough to show up a hopeless first plan."""
 
 
 @dataclass(eq=False)
@@ -74,11 +77,11 @@ class Race:
     def best_times(self) -> Ints:
         return leaders(self._runners, 1)[0].times
 
-    def stages(self) -> Iterator[Iterator[Ints | None]]:
+    def stages(self, fresh: Stage, *later: Stage) -> Iterator[Iterator[Ints | None]]:
         """Each yields after every round of any searcher, the times of its plan if that improved."""
         width = self._annealing.searchers
-        yield self._run(FRESH_STAGE, [None] * _round_up(FRESH_STAGE.runs, width))
-        for stage in LATER_STAGES:
+        yield self._run(fresh, [None] * _round_up(fresh.runs, width))
+        for stage in later:
             runners = self._runners = leaders(self._runners, max(stage.runs, width))
             if len(runners) > 1:
                 # A searcher that would stand idle gives the leader another try.

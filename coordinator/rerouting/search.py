@@ -13,7 +13,7 @@ from coordinator.rerouting.common_ground import CommonGroundBound
 from coordinator.rerouting.cooling import Cooling, coolings
 from coordinator.rerouting.first_plan import PIECES_A_TRAIN, first_plans
 from coordinator.rerouting.groups import GroupBound
-from coordinator.rerouting.race import RUN_LENGTH, Race
+from coordinator.rerouting.race import FRESH_STAGE, FULL_RACE, RUN_LENGTH, SPRINT, Race, Stage
 from coordinator.rerouting.route_graph import build_route_graph, plan_of, steepened
 from coordinator.rounds import Rounds
 from coordinator.standings import Standings
@@ -55,11 +55,19 @@ class ReroutingSearch:
                 yield from self._restore_routes()
             return
         annealing = Annealing(self._task, self._planner, self._rounds)
-        events, raced = len(self._task.routes), False
+        events = len(self._task.routes)
+        run_work, raced, weighed_sprint = RUN_LENGTH * events, False, False
         for cooling in coolings(events, lambda: standings.findings.value):
-            if not raced and cooling.work > RUN_LENGTH * events:
+            if not weighed_sprint and cooling.work > SPRINT.length * run_work:
+                weighed_sprint = True
+                # The runs that are still to come before the race add up to about 1.5 of its own.
+                if not self._has_time(
+                    (1.5 / annealing.searchers + 1) * run_work, FRESH_STAGE.until
+                ):
+                    yield from self._race(annealing, SPRINT)
+            if not raced and cooling.work > run_work:
                 raced = True
-                yield from self._race(annealing)
+                yield from self._race(annealing, *FULL_RACE)
             yield from self._cool(annealing, cooling)
             yield from self._after_run(annealing.best_times)
             if standings.settled:
@@ -114,13 +122,13 @@ class ReroutingSearch:
             cooling.advance(work, self._rounds_left(seconds_left, rounds_done))
         self._pace = (self._spent() - spent) * annealing.searchers / cooling.work
 
-    def _race(self, annealing: Annealing) -> Iterator[None]:
-        def has_time(work: float, share: float) -> bool:
-            return self._spent() + self._pace * work < share
+    def _has_time(self, work: float, share: float) -> bool:
+        return self._spent() + self._pace * work < share
 
+    def _race(self, annealing: Annealing, *stages: Stage) -> Iterator[None]:
         self._begin_from_best(annealing)
-        race = Race(self._task, self._planner, annealing, self._rounds, has_time)
-        for stage in race.stages():
+        race = Race(self._task, self._planner, annealing, self._rounds, self._has_time)
+        for stage in race.stages(*stages):
             for times in stage:
                 if times is not None:
                     self._offer(times)

@@ -4,7 +4,7 @@ import numpy as np
 
 from cluster.desk import Desk
 from cluster.local_link import LocalLink
-from coordinator.rerouting.race import Runner, leaders
+from coordinator.rerouting.race import SPRINT, Runner, leaders
 from dispatcher.dispatcher import Dispatcher
 from protocol.messages import Gains, Improve
 from scenarios.checker import check
@@ -49,3 +49,12 @@ def test_fresh_runs_are_the_same_on_one_searcher_and_on_two():
     assert [links[1].costs[seed] for seed in first_three] == [
         links[0].costs[s] for s in first_three
     ]
+
+
+def test_a_sprint_of_fresh_starts_stands_in_for_a_race_that_will_not_fit():
+    problem = random_line(Random(3), trains=14, stations=4, route_choices=True, standing=0)
+    link, division = FreshRuns(), random_division(Random(0), problem, 1)
+    options = {"objective": Objective.TOTAL_DELAY, "reroutes": True, "round_limit": 16}
+    last = search_steps(problem, division, link=link, **options)[-1]
+    assert check(problem, last.plan).total_delay == last.value
+    assert len(link.costs) == SPRINT.runs
