@@ -54,7 +54,7 @@ def test_fresh_runs_are_the_same_on_one_searcher_and_on_two():
 def test_a_sprint_of_fresh_starts_stands_in_for_a_race_that_will_not_fit():
     problem = random_line(Random(3), trains=14, stations=4, route_choices=True, standing=0)
     link, division = FreshRuns(), random_division(Random(0), problem, 1)
-    options = {"objective": Objective.TOTAL_DELAY, "reroutes": True, "round_limit": 16}
+    options = {"objective": Objective.TOTAL_DELAY, "reroutes": True, "round_limit": 24}
     last = search_steps(problem, division, link=link, **options)[-1]
     assert check(problem, last.plan).total_delay == last.value
     assert len(link.costs) == SPRINT.runs
