@@ -25,4 +25,5 @@ def test_a_refusal_is_quick_and_clear(tmp_path, case):
     shutil.rmtree(tmp_path)  # pytest would keep these large files
     assert (done.returncode, wrote) == (2, False), done.stderr
     assert words in done.stderr
-    assert done.stderr.count("\n") == 1
+    said = [line for line in done.stderr.splitlines() if not line.startswith("reading ")]
+    assert len(said) == 1  # on a slow machine, a feed shows its progress first
