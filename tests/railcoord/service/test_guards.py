@@ -1,11 +1,13 @@
 import socket
 import threading
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from select import select
 
 import pytest
 
 from railcoord.service.access import checked_access
 from railcoord.service.limits import Allowance, Rate
+from tests.faults.jobs import until
 from tests.railcoord.service.running import TOKEN, delay, hold, web_for
 
 AS_JSON = {"Content-Type": "application/json"}
@@ -103,14 +105,17 @@ def test_waiting_polls_are_limited_and_a_lost_one_makes_room(room):
     def poll():
         return client.get("/api/status", params={"planned": 9, "wait": 0.01}).status_code
 
+    long_poll = b"GET /api/status?planned=9&wait=60 HTTP/1.1\r\nHost: localhost\r\n\r\n"
     with web_for(room, waiting_polls=1) as client:
-        with connect(client) as waiting:
-            waiting.sendall(
-                b"GET /api/status?planned=9&wait=60 HTTP/1.1\r\nHost: localhost\r\n\r\n"
-            )
-            assert any(poll() == 429 for _ in range(500))
+        with connect(client) as one, connect(client) as other:
+            one.sendall(long_poll)
+            other.sendall(long_poll)
+            # Either may come first. The refusal of the second shows that the first is waiting.
+            [refused], _, _ = select([one, other], [], [], 30)
+            assert refused.recv(12) == b"HTTP/1.1 429"
+            assert poll() == 429
             assert client.get("/api/status").is_success
-        assert any(poll() == 200 for _ in range(500))
+        until(lambda: poll() == 200, 30)
 
 
 def test_waiting_decisions_are_limited(room, monkeypatch):
