@@ -60,15 +60,23 @@ def insert_trains(planner: Planner, order: Ints, guide: Ints | None = None) -> I
     queue = order.tolist()
     while True:
         planner.load(no_rows())
-        for position, train in enumerate(queue):
-            yield
-            if guide is not None and _follow_guide(planner, train, guide):
-                continue
-            if not (yield from _place(planner, train)):
-                queue.insert(0, queue.pop(position))
-                break
-        else:
+        if (misfit := (yield from add_trains(planner, queue, guide))) is None:
             return
+        queue.remove(misfit)
+        queue.insert(0, misfit)
+
+
+def add_trains(
+    planner: Planner, trains: list[int], guide: Ints | None
+) -> Generator[None, None, int | None]:
+    """To the plan that the planner holds. Ends early with a train that cannot be placed."""
+    for train in trains:
+        yield
+        if guide is not None and _follow_guide(planner, train, guide):
+            continue
+        if not (yield from _place(planner, train)):
+            return train
+    return None
 
 
 def _budget(planner: Planner, trains: Ints) -> int:

@@ -32,3 +32,6 @@ class RouteGraph:
     @property
     def train_count(self) -> int:
         return len(self.first_node) - 1
+
+    def train_of(self, nodes: Ints) -> Ints:
+        return self.first_node.searchsorted(nodes, "right") - 1

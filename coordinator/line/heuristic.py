@@ -1,7 +1,6 @@
 """Plans without a proof: trains are inserted one by one, and a short annealing follows."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -9,12 +8,13 @@ import numpy as np
 from alternative_graph.graph import TICK_BITS
 from alternative_graph.rerouting.planner import Planner
 from coordinator.rerouting.cooling import Cooling
-from coordinator.rerouting.first_plan import first_plans
+from coordinator.rerouting.first_plan import first_plans, plans_along
 from coordinator.rerouting.route_graph import build_route_graph, plan_of
 from coordinator.rounds import Rounds
 from coordinator.standings import Standings
 from coordinator.task import Task
 from scenarios.plan import Plan
+from scenarios.problem import Ints
 
 PIECES_A_TRAIN = 10
 """Of insertion, before the master goes on without a plan."""
@@ -32,10 +32,14 @@ class Heuristic:
         graph = build_route_graph(task.problem, task.routes, standings.costs, not task.reroutes)
         self._planner = Planner(graph, task.seed)
 
-    def repair(self, guide: Plan | None) -> Iterator[None]:
-        """Trains keep the guide's orders where they can."""
-        self._planner.load(np.zeros(0, np.int64))
-        plans = first_plans(replace(self._task, start=guide), self._planner)
+    def start(self) -> Iterator[None]:
+        return self._offer(first_plans(self._task, self._planner))
+
+    def repair(self, draft: Plan) -> Iterator[None]:
+        """Trains keep the draft's orders where they can."""
+        return self._offer(plans_along(self._task, self._planner, draft))
+
+    def _offer(self, plans: Iterator[Ints | None]) -> Iterator[None]:
         for times in islice(plans, PIECES_A_TRAIN * (self._task.problem.train_count + 1)):
             if times is not None:
                 self._standings.offer(plan_of(times))

@@ -46,7 +46,7 @@ class LineSearch:
     def run(self) -> Iterator[None]:
         """Yields whenever the standings may have changed, and after each piece of work."""
         standings, heuristic = self._standings, self._heuristic
-        yield from heuristic.repair(self._task.start)
+        yield from heuristic.start()
         if not standings.settled:
             yield from self._solve_master()  # with no conflicts yet, for the first bound
             yield from heuristic.improve()

@@ -29,7 +29,7 @@ def solve_undivided(task: Task, rounds: Rounds, standings: Standings, warm: bool
     )
     with suppress(StopRequested):
         heuristic = Heuristic(task, rounds, standings)
-        for _ in chain(heuristic.repair(task.start), heuristic.improve()) if warm else ():
+        for _ in chain(heuristic.start(), heuristic.improve()) if warm else ():
             pass
         return _solve(line, Limits(task.seconds_left, rounds.should_stop, task.seed), standings)
     return False

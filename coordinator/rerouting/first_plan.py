@@ -5,11 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from alternative_graph.graph import SECOND
-from alternative_graph.rerouting.insertion import insert_trains, insertion_orders
+from alternative_graph.rerouting.insertion import add_trains, insert_trains, insertion_orders
 from alternative_graph.rerouting.planner import Planner
+from alternative_graph.rerouting.salvage import lasting_events
 from alternative_graph.state import NONE
 from coordinator.task import Task
 from scenarios.checker import check
+from scenarios.plan import Plan
 from scenarios.problem import Ints
 
 SECOND_OPINION = 3
@@ -20,25 +22,57 @@ PIECES_A_TRAIN = 4
 
 
 def first_plans(task: Task, planner: Planner) -> Iterator[Ints | None]:
-    """The times of each plan that is found, and None after each piece of work in between."""
-    orders, guide = insertion_orders(planner), None
+    """The times of each plan that is found, and None after each piece of work in between.
+
+    A start that no longer fits is best kept after a small change and dropped after a large one,
+    so both are tried, and a way between.
+    """
+    orders = insertion_orders(planner)
+    attempts: list[tuple[Ints, Ints | None]] = [(order, None) for order in orders]
     if task.start is not None:
-        on_routes = task.reroutes or np.array_equal(np.sort(task.start.operation), task.routes)
-        if (
-            on_routes
-            and check(task.problem, task.start).feasible
-            and planner.load(task.start.operation)
-        ):
+        if _takes_as_it_is(task, planner, task.start):
             yield planner.times()
             return
-        guide = np.full(task.problem.operation_count, NONE)
-        guide[task.start.operation] = task.start.time * SECOND + np.arange(len(task.start.time))
-        orders = orders[:1]
-    # The orders take turns, as either may need many more attempts than the other.
-    attempts = [(Planner(planner.graph, task.seed), order) for order in orders[1:]]
+        guide = _guide_from(task, task.start)
+        yield from _carry_on(planner, task.start, orders[0], guide)
+        attempts.insert(0, (orders[0], guide))
+    yield from _take_turns(planner, attempts, task.seed)
+
+
+def plans_along(task: Task, planner: Planner, draft: Plan) -> Iterator[Ints | None]:
+    """As `first_plans`, but trains only follow a draft with conflicts as far as they can."""
+    attempt = insertion_orders(planner)[0], _guide_from(task, draft)
+    return _take_turns(planner, [attempt], task.seed)
+
+
+def _takes_as_it_is(task: Task, planner: Planner, start: Plan) -> bool:
+    on_routes = task.reroutes or np.array_equal(np.sort(start.operation), task.routes)
+    return on_routes and check(task.problem, start).feasible and planner.load(start.operation)
+
+
+def _guide_from(task: Task, plan: Plan) -> Ints:
+    guide = np.full(task.problem.operation_count, NONE)
+    guide[plan.operation] = plan.time * SECOND + np.arange(len(plan.time))
+    return guide
+
+
+def _carry_on(planner: Planner, start: Plan, order: Ints, guide: Ints) -> Iterator[Ints | None]:
+    """The start's routes and orders get new times, and the trains that it lacks are put in."""
+    events = lasting_events(planner.graph, start.operation)
+    if len(events) and planner.load(events):
+        lacking = order[~np.isin(order, planner.graph.train_of(events))]
+        if (yield from add_trains(planner, lacking.tolist(), guide)) is None:
+            yield planner.times()
+
+
+def _take_turns(
+    planner: Planner, attempts: list[tuple[Ints, Ints | None]], seed: int
+) -> Iterator[Ints | None]:
+    """Each attempt is an order and a guide. Any may need many more tries than the others."""
+    workers = [planner, *(Planner(planner.graph, seed) for _ in attempts[1:])]
     running = [
-        (each, insert_trains(each, order, guide))
-        for each, order in [(planner, orders[0]), *attempts]
+        (each, insert_trains(each, *attempt))
+        for each, attempt in zip(workers, attempts, strict=True)
     ]
     work_limit, start = np.inf, {each: each.work for each, _ in running}
     while running:

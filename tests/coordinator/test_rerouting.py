@@ -7,7 +7,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from coordinator.objective import objective_costs
-from coordinator.rerouting import search
 from coordinator.rerouting.common_ground import CommonGroundBound, without_choices
 from scenarios.checker import check
 from scenarios.plan import Plan
@@ -136,9 +135,7 @@ def test_a_warm_start_is_never_worse_than_its_plan(busy):
     assert solved(busy, start=good.plan, round_limit=1).value <= good.value < cold.value
 
 
-def test_a_plan_that_no_longer_fits_is_repaired_along_its_old_routes(busy, monkeypatch):
-    # Repair beats a new insertion for this plan, though not for the one that a sprint leads to.
-    monkeypatch.setattr(search, "SPRINT", replace(search.SPRINT, length=np.inf))
+def test_a_plan_that_no_longer_fits_is_repaired_along_its_old_routes(busy):
     good = solved(busy, round_limit=12)
     earliest = busy.operations.earliest.copy()
     earliest[0] = good.plan.time[good.plan.operation == 0][0] + 1

@@ -20,8 +20,8 @@ from tests.railways import search_steps
 
 def by_line(problem, objective=Objective.TOTAL_DELAY, warm=False, reroutes=True):
     whole = divide(problem, first_routes(problem), 1)
-    repair = Heuristic.repair if warm else lambda self, guide: iter(())
-    with patch.object(Heuristic, "repair", repair):
+    offer = Heuristic._offer if warm else lambda self, plans: iter(())
+    with patch.object(Heuristic, "_offer", offer):
         steps = search_steps(
             problem, whole, objective=objective, reroutes=reroutes, method=Method.LINE
         )

@@ -1,0 +1,104 @@
+from dataclasses import replace
+from itertools import islice
+from random import Random
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from alternative_graph.rerouting.planner import Planner
+from alternative_graph.rerouting.salvage import lasting_events
+from coordinator.objective import objective_costs
+from coordinator.rerouting.first_plan import first_plans
+from coordinator.rerouting.route_graph import build_route_graph, plan_of
+from coordinator.task import Task
+from scenarios.checker import check
+from scenarios.division import divide
+from scenarios.plan import Plan
+from scenarios.problem import Objective
+from scenarios.routes import first_routes
+from tests.railways import random_line, random_problem, search_steps
+
+TOTAL = Objective.TOTAL_DELAY
+
+
+def graph_of(problem, reroutes=True):
+    costs = objective_costs(problem, TOTAL)
+    return build_route_graph(problem, first_routes(problem), costs, not reroutes)
+
+
+def checked_plans(problem, start=None, reroutes=True):
+    routes = first_routes(problem)
+    task = Task(problem, TOTAL, routes, reroutes, divide(problem, routes, 1), 1, 0, start, float)
+    found = islice(first_plans(task, Planner(graph_of(problem, reroutes), 0)), 300)
+    plans = [plan_of(times) for times in found if times is not None]
+    for plan in plans:
+        assert check(problem, plan).violations == ()
+        assert reroutes or sorted(plan.operation) == routes.tolist()
+    return plans
+
+
+def least_delay(problem, start=None):
+    return min(check(problem, plan).total_delay for plan in checked_plans(problem, start))
+
+
+def delayed(problem, plan, train, seconds):
+    first, earliest = problem.first_operation[train], problem.operations.earliest.copy()
+    earliest[first] = plan.time[plan.operation == first][0] + seconds
+    return replace(problem, operations=replace(problem.operations, earliest=earliest))
+
+
+@pytest.fixture(scope="module")
+def busy():
+    return random_line(Random(3), trains=25, stations=8, route_choices=True, standing=0)
+
+
+@pytest.fixture(scope="module")
+def good(busy):
+    whole = divide(busy, first_routes(busy), 1)
+    return search_steps(busy, whole, objective=TOTAL, reroutes=True, round_limit=12)[-1].plan
+
+
+@pytest.mark.parametrize("seconds", [1, 100_000])
+def test_a_repair_is_no_worse_than_new_times_or_a_new_plan(busy, good, seconds):
+    for train in range(0, busy.train_count, 4):
+        late = delayed(busy, good, train, seconds)
+        assert not check(late, good).feasible
+        retimed = Planner(graph_of(late), 0)
+        assert retimed.load(good.operation)
+        assert least_delay(late, good) <= min(retimed.cost, least_delay(late))
+
+
+def test_only_the_train_with_a_broken_route_is_inserted_again(busy, good):
+    kept = good.operation != busy.first_operation[3]
+    start = Plan(good.operation[kept], good.time[kept])
+    others = good.operation[busy.operations.train[good.operation] != 3].tolist()
+    assert lasting_events(graph_of(busy), start.operation).tolist() == others
+    first = checked_plans(busy, start)[0]
+    assert set(others) < set(first.operation.tolist())
+
+
+def spoiled(random, plan):
+    rows = list(range(len(plan.time)))
+    for _ in range(random.randint(0, 3)):
+        at, to = random.randrange(len(rows)), random.randrange(len(rows))
+        match random.choice(["move", "move", "repeat", "drop"]):
+            case "move":
+                rows.insert(to, rows.pop(at))
+            case "repeat":
+                rows.insert(to, rows[at])
+            case "drop" if len(rows) > 1:
+                del rows[at]
+    return Plan(plan.operation[rows], plan.time[rows] - random.choice([0, 5]))
+
+
+@settings(max_examples=600)
+@given(st.integers(0, 2**32), st.booleans())
+def test_whatever_the_start_every_first_plan_passes_the_checker(seed, reroutes):
+    random = Random(seed)
+    problem = random_problem(random, route_choices=True)
+    routes = first_routes(problem)
+    starts = [Plan(routes, np.zeros_like(routes)), *checked_plans(problem)]
+    for start in starts:
+        checked_plans(problem, spoiled(random, start), reroutes)
