@@ -7,6 +7,7 @@ the whole section before: it holds the next section from the moment that it ente
 """
 
 import math
+from collections import defaultdict
 from collections.abc import KeysView, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,6 +20,8 @@ from scenarios.railway.routing import Route
 from scenarios.railway.running import KMH, run_along
 
 _CROSSINGS_TO_A_SECTION = 10
+_TIMINGS_KEPT = 16
+"""For each passage. A service lives through ever new restrictions."""
 
 Hold = tuple[int, int]
 """A resource and its release time."""
@@ -68,6 +71,11 @@ class Restriction:
     period: Period
     permits: Mapping[int, int]
 
+    @cached_property
+    def holds(self) -> dict[int, Hold]:
+        """Of each section's permit. All steps share them, as making them anew takes long."""
+        return {section: (permit, 0) for section, permit in self.permits.items()}
+
 
 class Passage:
     """The times of one kind of train along one route, whenever it runs."""
@@ -84,7 +92,7 @@ class Passage:
         self._network, self._signalling, self.kind, self._given = network, signalling, kind, given
         self.route, self._halts_by_call = route, halts
         self._halts = {at for at, halt in zip(route.calls, halts, strict=True) if halt}
-        self._times: dict[frozenset[Restriction], _Times] = {}
+        self._times: dict[frozenset[tuple[float | None, tuple[int, ...]]], _Times] = {}
 
     @property
     def size(self) -> int:
@@ -118,16 +126,15 @@ class Passage:
         slowed: frozenset[Restriction] = frozenset(),
     ) -> list[Step]:
         """From the first call to the exit. The first step has no earliest time yet."""
-        if slowed not in self._times:
-            self._times[slowed] = self._running_and_release(slowed)
-        running, release, limit, given = self._times[slowed]
+        running, release, limit, given = self._timed(slowed)
         call_at = {position: call for call, position in enumerate(self.route.calls)}
         steps, not_before = [], 0
-        permits: dict[int, list[Hold]] = {}
+        permits: defaultdict[int, list[Hold]] = defaultdict(list)
         for restriction in restrictions:
             if restriction not in slowed:
-                for section in restriction.permits.keys() & self._sections:
-                    permits.setdefault(section, []).append((restriction.permits[section], 0))
+                needed = restriction.holds
+                for section in needed.keys() & self._sections:
+                    permits[section].append(needed[section])
         for position, section in enumerate(self.route.sections):
             holds = (
                 *((each, release[position]) for each in self._network.blocked_from(section)),
@@ -144,6 +151,14 @@ class Passage:
                 steps.append(Step(section, call, dwell, holds=holds, setup_given=given[position]))
                 not_before = visits[call].not_before
         return [*steps, Step(earliest=not_before)]
+
+    def _timed(self, slowed: frozenset[Restriction]) -> _Times:
+        limits = frozenset((each.period.speed, each.period.sections) for each in slowed)
+        if (times := self._times.get(limits)) is None:
+            if len(self._times) >= _TIMINGS_KEPT:
+                self._times.clear()
+            times = self._times[limits] = self._running_and_release(slowed)
+        return times
 
     def _running_and_release(self, slowed: frozenset[Restriction]) -> _Times:
         numbers = self.route.sections

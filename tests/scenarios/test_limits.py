@@ -11,7 +11,7 @@ from tests.scenarios.oversized import COMMANDS
 CAPPED = """
 import resource, runpy
 resource.setrlimit(resource.RLIMIT_AS, (1536 << 20, 1536 << 20))
-resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
+resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
 runpy.run_module("railcoord", run_name="__main__")
 """
 

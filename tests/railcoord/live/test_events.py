@@ -1,8 +1,11 @@
 """Each kind of event on the small line, with times worked out from `lines.py`."""
 
+import gc
+
 import pytest
 
 from scenarios.live import events
+from scenarios.railway.journeys import Restriction
 from tests.railcoord.live.rooms import crossing
 from tests.scenarios.railway.lines import EIGHT, clock, late, line, period, train
 
@@ -174,6 +177,18 @@ def test_a_slowdown_lasts_until_it_is_lifted(alone):
     assert alone.course("Up")["C/1"] == 150 + 2 * 100
     alone.send(at(160, events.Reopening, sections=("B-C",)))
     assert alone.course("Up")["C/1"] == 150 + 100 + 50
+
+
+def test_plans_under_a_slowdown_leave_nothing_behind(alone):
+    def restrictions_after_plans(delays):
+        for seconds in delays:
+            alone.send(events.Delay(train="Late", seconds=seconds))
+        gc.collect()
+        return sum(type(each) is Restriction for each in gc.get_objects())
+
+    alone.send(events.Slowdown(sections=("B-C",), speed=36))
+    early = restrictions_after_plans([1, 2])
+    assert restrictions_after_plans(range(3, 13)) < early + 5
 
 
 def test_a_reopening_can_mean_the_slowdown_beside_a_closure(alone):
