@@ -17,6 +17,7 @@ from typing import Any
 
 import railcoord
 from benchmarks.cases import Case
+from benchmarks.steal import stolen_share, ticks_so_far
 from scenarios.problem import Objective
 
 GRACE_SECONDS = 180
@@ -55,7 +56,7 @@ class RoutingSetup:
     seed: int
     ranks: int | None = None
     enough: int = 0
-    """One process stops at this value."""
+    """railcoord stops at this value."""
 
     @property
     def label(self) -> str:
@@ -66,9 +67,10 @@ class RoutingSetup:
         common += ["--seed", str(self.seed)]
         if self.ranks is None:
             return [sys.executable, "-m", "benchmarks.cpsat_routes", *common]
-        if self.ranks == 1:
+        common += ["--ranks", str(self.ranks)]
+        if self.ranks == 1 or self.enough:
             return [sys.executable, "-m", "benchmarks.until", *common, "--enough", str(self.enough)]
-        options = ["--objective", "total-delay", "--ranks", str(self.ranks), "--json"]
+        options = ["--objective", "total-delay", "--json"]
         return [sys.executable, "-m", "railcoord", "solve", *common, *options]
 
 
@@ -94,6 +96,7 @@ class Run:
     first_plan_seconds: float | None = None
     improvements: tuple[tuple[float, int], ...] = ()
     """When each better value was first reached."""
+    stolen_share: float = 0.0
 
     @property
     def proven(self) -> bool:
@@ -117,7 +120,9 @@ def measure(case: Case, setup: Setup | RoutingSetup, checker: Sequence[str] = ()
     """`checker` is a command that takes a problem and a plan, and exits 0 if the plan is good."""
     with tempfile.TemporaryDirectory() as folder:
         plan = Path(folder) / "plan.json"
+        ticks = ticks_so_far()
         finished = execute(setup.command(case.file, plan), setup.time_limit + GRACE_SECONDS)
+        stolen = stolen_share(ticks, ticks_so_far())
         try:
             summary = json.loads(finished.output)
         except json.JSONDecodeError:
@@ -144,6 +149,7 @@ def measure(case: Case, setup: Setup | RoutingSetup, checker: Sequence[str] = ()
         fault=fault,
         first_plan_seconds=summary.get("first_plan_seconds"),
         improvements=_improvements(summary.get("history", [])),
+        stolen_share=round(stolen, 3),
     )
 
 

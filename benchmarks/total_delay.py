@@ -4,7 +4,7 @@
 
 records      two searchers on 3 MPI ranks, against the best published values
 peer         CP-SAT beside them, on one problem of each family
-scaling      how much sooner they reach the final value of one searcher
+scaling      how much sooner they reach the final value of one searcher, which runs just before
 first-plans  the time to a checked plan: both objectives, with all routes and with fixed ones
 
 Runs go one at a time. The exit code is 1 if any gives a wrong value, bound or plan.
@@ -48,20 +48,23 @@ class Benchmark:
                     for objective in Objective
                 ]
             )
+        if suite == "scaling":
+            return self._scaling(cases)
         for case in cases:
             if case.name not in self._records:
                 self._records[case.name] = self._measure("records", case, RANKS)
         if suite == "records":
             return tables.records([self._records[case.name] for case in cases], self.options.seed)
-        if suite == "peer":
-            return tables.peer([self._measure(suite, case, None) for case in cases], self._records)
-        alone = [self._measure(suite, case, 1, self._optimum(case)) for case in cases]
-        return tables.scaling(alone, self._records)
+        return tables.peer([self._measure(suite, case, None) for case in cases], self._records)
 
-    def _optimum(self, case: Case) -> int:
-        """The proven optimum, else 0: searching on from there would change nothing."""
-        record = self._records[case.name]
-        return (record.value if record.proven else case.optimum) or 0
+    def _scaling(self, cases: Sequence[Case]) -> list[str]:
+        """Each pair runs back to back, as a machine's speed can drift within the hour."""
+        pairs = []
+        for case in cases:
+            one = self._measure("scaling", case, 1, case.optimum or 0)
+            if one.value is not None and tables.is_slow(one):
+                pairs.append((one, self._measure("scaling", case, RANKS, one.value)))
+        return tables.scaling(pairs)
 
     def _measure(self, suite: str, case: Case, ranks: int | None, enough: int = 0) -> Run:
         setup = RoutingSetup(self.options.time_limit, self.options.seed, ranks, enough)

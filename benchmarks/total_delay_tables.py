@@ -95,16 +95,24 @@ def peer(theirs: Sequence[Run], ours: Mapping[str, Run]) -> list[str]:
     return [markdown_table(header, rows)]
 
 
-def scaling(alone: Sequence[Run], together: Mapping[str, Run]) -> list[str]:
+def is_slow(run: Run) -> bool:
+    return run.value is not None and seconds_to_reach(run, run.value) > SLOW_SECONDS
+
+
+def scaling(pairs: Sequence[tuple[Run, Run]]) -> list[str]:
+    """Each pair is a run of one searcher that found a plan, and a run of two."""
     rows, ratios = [], []
-    for run in alone:
-        if run.value is not None and (one := seconds_to_reach(run, run.value)) > SLOW_SECONDS:
-            two = seconds_to_reach(together[run.problem], run.value)
-            ratios.append(two / one)
-            rows.append([run.problem, run.value, f"{one:.1f}", f"{two:.1f}", f"{two / one:.2f}"])
+    for alone, together in pairs:
+        assert alone.value is not None
+        one, two = (seconds_to_reach(run, alone.value) for run in (alone, together))
+        ratios.append(two / one)
+        figures = f"{one:.1f}", f"{two:.1f}", f"{two / one:.2f}"
+        stolen = f"{alone.stolen_share:.0%} / {together.stolen_share:.0%}"
+        rows.append([alone.problem, alone.value, *figures, stolen])
     if not ratios:
         return [f"One searcher never needed over {SLOW_SECONDS} s to reach its final value."]
     header = ["problem", "one searcher's value", "one searcher, s", "two searchers, s", "ratio"]
+    header.append("time stolen")
     measured = f"{median(ratios):.2f} over {len(ratios)} problems"
     target = ("median ratio: at most 0.70", measured, median(ratios) <= 0.7)
     return [markdown_table(header, rows), targets_table([target])]

@@ -1,6 +1,6 @@
-"""Solves in one process, and stops as soon as a plan is good enough.
+"""Solves, and stops as soon as a plan is good enough.
 
-python -m benchmarks.until FILE -o PLAN --time-limit SECONDS --seed N --enough VALUE
+python -m benchmarks.until FILE -o PLAN --time-limit SECONDS --seed N --enough VALUE [--ranks N]
 """
 
 import argparse
@@ -14,14 +14,26 @@ from scenarios.problem import Objective
 
 
 def solve_until(
-    file: Path, plan: Path, objective: Objective, enough: float, time_limit: float, seed: int
+    file: Path,
+    plan: Path,
+    objective: Objective,
+    enough: float,
+    time_limit: float,
+    seed: int,
+    ranks: int = 1,
 ) -> railcoord.Result:
     def watch(progress: railcoord.Progress) -> None:
         if progress.value is not None and progress.value <= enough:
             signal.raise_signal(signal.SIGUSR1)
 
     return railcoord.solve(
-        file, objective=objective, time_limit=time_limit, seed=seed, output=plan, on_progress=watch
+        file,
+        objective=objective,
+        time_limit=time_limit,
+        seed=seed,
+        ranks=ranks,
+        output=plan,
+        on_progress=watch,
     )
 
 
@@ -38,6 +50,7 @@ def main() -> None:
     parser.add_argument("-o", dest="plan", type=Path, required=True)
     parser.add_argument("--time-limit", type=float, required=True)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--ranks", type=int, default=1)
     parser.add_argument("--enough", type=float, default=0)
     parser.add_argument("--objective", type=Objective, default=Objective.TOTAL_DELAY)
     print(json.dumps(summary(solve_until(**vars(parser.parse_args())))))

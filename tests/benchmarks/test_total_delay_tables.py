@@ -10,7 +10,9 @@ def run(name, *improvements):
 def test_scaling_skips_quick_problems_and_counts_a_miss_as_infinite():
     alone = [run("a", (10, 90)), run("b", (20, 90)), run("c", (10, 90)), run("d", (1, 90))]
     both = [run("a", (2, 80)), run("b", (1, 95), (12, 90)), run("c", (1, 91)), run("d", (9, 90))]
-    report = tables.scaling(alone, {each.problem: each for each in both})
+    report = tables.scaling(
+        [pair for pair in zip(alone, both, strict=True) if tables.is_slow(pair[0])]
+    )
     assert "| 0.60 over 3 problems | yes |" in report[-1]
 
 
